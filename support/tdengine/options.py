@@ -19,6 +19,10 @@ class Option:
         return self.name if self.value is None else f"{self.name}={self.value!r}"
 
 
+class Id(str):
+    """The part of a message that names a person, which a shared page leaves out."""
+
+
 class Message(Exception):
     """A message whose arguments are its parts: pieces of text, and `Option`s.
 

@@ -69,8 +69,10 @@ def doubt_spellings(labels: list[Any], ends: Ends, notes: Notes) -> None:
         met = np.isin(ends, [labels.index(twin), labels.index(label)]).all(axis=0).any()
         if not (met and str(twin).startswith("0")):  # if 007 meets 7, they are two
             notes.warn(
-                f"{quote(twin)} and {quote(label)} were kept as two people; pass "
-                "`merge_ids=True` if such ids are one, and if not, `merge_ids=False`"
+                "`?` and `?` were kept as two people; pass `merge_ids=True` if such "
+                "ids are one, and if not, `merge_ids=False`",
+                twin,
+                label,
             )
             return
 
@@ -90,8 +92,9 @@ def doubt_persons(labels: list[Any], ends: Ends, notes: Notes) -> None:
         )
     if rounded := [t for t in texts if re.fullmatch(r"\d[.,]\d+[eE]\+\d\d", t)]:
         notes.warn(
-            f"ids such as {quote(rounded[0])} were rounded, perhaps by a spreadsheet, "
-            "which can merge different people; export the ids as text"
+            "ids such as `?` were rounded, perhaps by a spreadsheet, which can merge "
+            "different people; export the ids as text",
+            rounded[0],
         )
 
 

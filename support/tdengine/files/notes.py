@@ -2,7 +2,8 @@
 
 A message names an option in backticks: `columns`, `merge_ids=True`, `time_unit=1d`, or
 `exclude=?`, whose value follows the text as an argument. Whatever comes from the user
-is quoted, and nothing within quotes is taken for an option.
+is quoted, and nothing within quotes is taken for an option. A lone `?` is a person's
+id, which follows in the same way, so that a report can leave it out.
 """
 
 import re
@@ -13,10 +14,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tdengine.arrays import Integers
-from tdengine.options import Option, OptionError, OptionWarning
+from tdengine.options import Id, Option, OptionError, OptionWarning
 
 _QUOTED = r"""(?<!\w)(['"])(?:\\.|(?!\1)[^\\])*\1"""
-_QUOTED_OR_OPTION = re.compile(_QUOTED + r"|`(?P<name>\w+)(?:=(?P<value>[^`]+))?`")
+_QUOTED_OR_OPTION = re.compile(_QUOTED + r"|`(?P<name>\w+|\?)(?:=(?P<value>[^`]+))?`")
 
 
 def _parts(text: str, *values: object) -> Iterator[str | Option]:
@@ -25,7 +26,10 @@ def _parts(text: str, *values: object) -> Iterator[str | Option]:
         if found["name"]:
             value = {"True": True, "False": False}.get(found["value"], found["value"])
             yield text[start : found.start()]
-            yield Option(found["name"], next(given) if value == "?" else value)
+            if found["name"] == "?":
+                yield Id(quote(next(given)))
+            else:
+                yield Option(found["name"], next(given) if value == "?" else value)
             start = found.end()
     yield text[start:]
 
@@ -33,6 +37,11 @@ def _parts(text: str, *values: object) -> Iterator[str | Option]:
 def refusal(text: str, *values: object) -> OptionError:
     """Return an error that an option can mend."""
     return OptionError(*_parts(text, *values))
+
+
+def finding(text: str, *values: object) -> OptionWarning:
+    """Return a warning, with the options that mend it."""
+    return OptionWarning(*_parts(text, *values))
 
 
 class BadValue(ValueError):
@@ -50,7 +59,7 @@ class Notes:
 
     def warn(self, text: str, *values: object) -> None:
         """Add a finding."""
-        self.findings.append(OptionWarning(*_parts(text, *values)))
+        self.findings.append(finding(text, *values))
 
     @contextmanager
     def numbering(self, lines: Integers) -> Iterator[None]:

@@ -15,7 +15,7 @@ from tdtools.report import flags
 from tdtools.report.analysis import Numbers, Questions, analyse
 from tdtools.report.cautions import cautions, one_pair
 from tdtools.report.model import choose_model
-from tdtools.report.record import read_record
+from tdtools.report.record import read_record, without_ids
 from tdtools.report.wording import Wording
 from tdtools.writing import write_atomically
 
@@ -68,7 +68,7 @@ def _compute(given: argparse.Namespace) -> Numbers:
     # Each is said as soon as it is known: it may explain a failure or a long wait.
     warnings = _announce(record.findings)
     if not given.show_ids:
-        warnings = [record.without_ids(finding) for finding in warnings]
+        warnings = [without_ids(finding) for finding in warnings]
     model = choose_model(
         record.contacts,
         half_life=given.half_life,

@@ -1,6 +1,5 @@
 """A contact file as the report needs it: instants, and the facts of how it was read."""
 
-import re
 import warnings
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -10,8 +9,7 @@ from typing import Any
 import numpy as np
 
 import tdlib as td
-from tdengine.files.notes import quote
-from tdengine.options import Message, OptionWarning
+from tdengine.options import Id, Message, OptionWarning
 from tdlib.durations import to_seconds
 
 READING = 20.0  # seconds, as for SocioPatterns' sensors
@@ -25,20 +23,6 @@ class Record:
     contacts: td.Contacts
     facts: dict[str, Any]
     findings: list[OptionWarning]
-
-    def without_ids(self, finding: OptionWarning) -> OptionWarning:
-        """Hide the people whom a finding quotes, unless it says that they are none."""
-        if any(option.name == "exclude" for option in finding.options):
-            return finding
-        ids = {f(str(node)) for node in self.contacts.nodes for f in (quote, repr)}
-
-        def hide(part: object) -> object:
-            if not isinstance(part, str):
-                return part
-            quoted = r"""(?<!\w)(['"])(?:\\.|(?!\1)[^\\])*\1"""
-            return re.sub(quoted, lambda m: "[an id]" if m[0] in ids else m[0], part)
-
-        return OptionWarning(*map(hide, finding.args))
 
 
 def read_record(path: Path, options: dict[str, Any], reading: str | None) -> Record:
@@ -73,6 +57,11 @@ def read_record(path: Path, options: dict[str, Any], reading: str | None) -> Rec
         "source": read.source,
     }
     return Record(contacts, facts, findings)
+
+
+def without_ids(finding: OptionWarning) -> OptionWarning:
+    """Hide the people whom a finding names."""
+    return OptionWarning(*("[an id]" if isinstance(p, Id) else p for p in finding.args))
 
 
 def local_time(t: float, facts: dict[str, Any]) -> datetime:

@@ -77,6 +77,15 @@ def test_ids_appear_only_on_request_and_stay_text(report):
     assert page.header.p.text == FILE_NAME
 
 
+def test_a_warning_hides_ids_that_two_mode_renames(report, capsys):
+    rows = ["from,to,time", "Zoe,x,0", "ZOE,x,600", "1.5E+11,x,4000"]
+    page, numbers = report(rows, f"--two-mode {MODEL}")
+    for text in (page.text, str(numbers)):
+        assert "[an id] and [an id] were kept" in text
+        assert "zoe" not in text.lower() and "1.5E+11" not in text
+    assert "'ZOE' and 'Zoe' were kept" in capsys.readouterr().out
+
+
 def test_the_page_is_self_contained(report, tmp_path):
     page, _ = report(*two_pairs())
     links = [tag.get("src") or tag["href"] for tag in page.select("[src], [href]")]
