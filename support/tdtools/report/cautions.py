@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from tdengine.options import Option, OptionWarning
+from tdengine.files.notes import finding
+from tdengine.options import OptionWarning
 from tdengine.spans import format_span
 from tdtools.report.model import Model
 
@@ -60,48 +61,37 @@ def _silence(model: Model) -> Iterator[OptionWarning]:
     silent, longest = pauses[long].sum() / model.period, pauses.max()
     if longest == pauses[-1]:
         where = "comes after the last contact, before the record repeats"
-        remedy = ["To repeat it sooner, use ", Option("period"), "."]
+        remedy = "To repeat it sooner, use `period`."
     else:
         where = "lies within the record"
-        remedy = ["If some times are wrong, keep the others with ", Option("since")]
-        remedy += [" and ", Option("until"), "."]
-    pause = f"The longest pause ({format_span(longest)}) {where}. "
+        remedy = "If some times are wrong, keep the others with `since` and `until`."
+    pause = f"The longest pause ({format_span(longest)}) {where}."
     if silent > MOST_SILENCE:
-        share = f"{np.floor(1000 * silent) / 10:g}%"
-        said = f"The record is nearly all silence: long pauses fill {share} of it. "
-        yield OptionWarning(said, pause, *remedy)
+        yield finding(
+            "The record is nearly all silence: long pauses fill "
+            f"{np.floor(1000 * silent) / 10:g}% of it. {pause} {remedy}"
+        )
     elif longest > LONGEST_PAUSE * max(model.infectious_period, model.half_life):
-        yield OptionWarning(
+        yield finding(
             f"An infection ({format_span(model.infectious_period)}) is so short that "
-            "a real outbreak would end in a pause, whatever the threshold says. ",
-            pause,
-            "Check ",
-            Option("infectious_period"),
-            ".",
+            "a real outbreak would end in a pause, whatever the threshold says. "
+            f"{pause} Check `infectious_period`."
         )
 
 
 def _time_scales(model: Model) -> Iterator[OptionWarning]:
     span = float(np.ptp(model.contacts.t))
-    scales = {
-        "half_life": ("The half-life", model.half_life),
-        "infectious_period": ("An infection", model.infectious_period),
-    }
-    for name, (subject, seconds) in scales.items():
-        if seconds > FAR_LONGER * span:
-            yield OptionWarning(
+    subjects = {"half_life": "The half-life", "infectious_period": "An infection"}
+    for name, subject in subjects.items():
+        if (seconds := getattr(model, name)) > FAR_LONGER * span:
+            yield finding(
                 f"{subject} ({format_span(seconds)}) is far longer than the whole "
                 f"record ({format_span(span)}), so the result rests on the same "
-                "contacts happening again and again. Check ",
-                Option(name),
-                ", and whether the times need ",
-                Option("time_unit"),
-                ".",
+                f"contacts happening again and again. Check `{name}`, and whether the "
+                "times need `time_unit`."
             )
     if model.dt > min(model.half_life, model.infectious_period) / 4:
-        yield OptionWarning(
+        yield finding(
             f"The step ({format_span(model.dt)}) is long beside the half-life or the "
-            "infectious period, which distorts the result. Shorten it with ",
-            Option("dt"),
-            ".",
+            "infectious period, which distorts the result. Shorten it with `dt`."
         )

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import math
 import os
 from pathlib import Path
 from typing import Any
@@ -11,12 +10,11 @@ import tdlib as td
 from tdengine.options import OptionWarning, spell
 from tdtools import errors
 from tdtools.errors import BookError
-from tdtools.report import flags
+from tdtools.report import flags, wording
 from tdtools.report.analysis import Numbers, Questions, analyse
 from tdtools.report.cautions import cautions, one_pair
 from tdtools.report.model import choose_model
 from tdtools.report.record import read_record, without_ids
-from tdtools.report.wording import Wording
 from tdtools.writing import write_atomically
 
 
@@ -27,7 +25,8 @@ def add_commands(subparsers: Any) -> None:
         help="write a threshold report for a contact file",
         description="Find how contagious a disease must be to persist among the people "
         "in a contact file, and write one self-contained page. A SPAN is text such as "
-        "5min, 2h or 3days. A COLUMN is a heading, or a position counted from 0.",
+        "5min, 2h or 3days, and P a share such as 0.02 or 2%. A COLUMN is a heading, "
+        "or a position counted from 0.",
     )
     parser.set_defaults(run=run)
     flags.add_flags(parser)
@@ -49,63 +48,54 @@ def run(arguments: argparse.Namespace) -> None:
     except (ValueError, td.ConvergenceError) as error:
         raise BookError(spell(error, flags.flag)) from None
 
-    say = Wording(numbers)
-    if say.not_given():
-        _log(f"Warning: {say.not_given().replace('`', '')}")
-    _log(say.headline())
+    _announce(wording.not_given(numbers))
+    print(wording.headline(numbers))
     texts = {arguments.output: render(numbers)}
     if arguments.json is not None:
-        texts[arguments.json] = json.dumps(_for_json(numbers), indent=1) + "\n"
+        texts[arguments.json] = _as_json(numbers)
     for path, text in texts.items():
         write_atomically(path, text.encode(errors="replace"))
-        _log(f"Wrote {path}")
+        print(f"Wrote {path}")
 
 
 def _compute(given: argparse.Namespace) -> Numbers:
-    _log(f"Analysing {given.file} ...")
-    record = read_record(given.file, flags.reader_options(given), given.reading)
-    _log(record.facts["source"])
+    print(f"Analysing {given.file} ...")
+    options = flags.reader_options(given)
+    contacts, record, findings = read_record(given.file, options, given.reading)
+    print(record["source"])
     # Each is said as soon as it is known: it may explain a failure or a long wait.
-    warnings = _announce(record.findings)
+    warnings = _announce(findings)
     if not given.show_ids:
         warnings = [without_ids(finding) for finding in warnings]
     model = choose_model(
-        record.contacts,
+        contacts,
         half_life=given.half_life,
         dt=given.dt,
         mu=given.mu,
         infectious_period=given.infectious_period,
         period=given.period,
-        real_times=record.facts["time_kind"] != "numbers",
+        real_times=record["time_kind"] != "numbers",
     )
     warnings += _announce(cautions(model))
     lam = given.transmissibility and model.per_step(given.transmissibility)
     asked = lam, given.participation, given.resamples, given.show_ids, given.seed
-    numbers = analyse(model, Questions(*asked), _log)
+    numbers = analyse(model, Questions(*asked), print)
     if numbers["risk"]:
         warnings += _announce(one_pair(model, numbers["risk"]["pair"]))
-    return {"record": record.facts, "warnings": warnings} | numbers
-
-
-def _log(line: str) -> None:
-    print(line, flush=True)
+    return {"record": record, "warnings": warnings} | numbers
 
 
 def _announce(warnings: list[OptionWarning]) -> list[OptionWarning]:
     for warning in warnings:
-        _log(f"Warning: {warning.spell(flags.flag)}")
+        print(f"Warning: {warning.spell(flags.flag)}")
     return warnings
 
 
-def _for_json(value: Any) -> Any:
+def _as_json(numbers: Numbers) -> str:
     """Spell warnings out, and put null for infinity, which JSON lacks."""
-    if isinstance(value, dict):
-        return {key: _for_json(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_for_json(item) for item in value]
-    if isinstance(value, OptionWarning):
-        return value.spell(flags.flag)
-    return None if value == math.inf else value
+    text = json.dumps(numbers, default=lambda warning: warning.spell(flags.flag))
+    plain = json.loads(text, parse_constant=lambda x: None if "Inf" in x else float(x))
+    return json.dumps(plain, indent=1) + "\n"
 
 
 def _check_target(source: Path, target: Path, flag: str, ends: tuple[str, ...]) -> None:

@@ -11,8 +11,24 @@ from tdlib.durations import to_seconds
 from tdtools.report.analysis import Questions
 from tdtools.report.settings import check
 
-#: Each flag that goes to `read_contacts` with a value: the value's kind, and the help.
-_READER_VALUES = {
+# The flags that take a value: its kind, which says how it is read, and the help.
+_MODEL = {
+    "half_life": ("SPAN", "of a tie"),
+    "dt": ("SPAN", "the length of a step"),
+    "period": ("SPAN", "the record repeats after it; default: whole days"),
+    "reading": ("SPAN", "this much of a meeting is 1 contact; default: 20s"),
+}
+_RECOVERY = {
+    "mu": ("MU", "recovery probability PER STEP"),
+    "infectious_period": ("SPAN", "its mean, in place of --mu"),
+}
+_QUESTIONS = {
+    "transmissibility": ("P", "the chance of infection per hour of full contact"),
+    "participation": ("P", "the share of the group that is in the record"),
+    "resamples": ("N", "of the days, for the band; 0 for none; default: %(default)s"),
+    "seed": ("N", "of the resampling and the simulation"),
+}
+_READER = {
     "columns": ("U,V,T", "the two people and the time, which may be in several parts"),
     "time_unit": ("SPAN", "of times that are numbers"),
     "time_format": ("CODES", "of dates, such as %%y%%m%%d"),
@@ -36,11 +52,33 @@ _READER_SWITCHES = {
     "merge_ids": "ids that differ in case, spacing or type are one person",
     "two_mode": "the two columns number different things",
 }
-_SPANS = "infectious_period", "period", "reading", "time_unit", "duration_unit"
+
+
+def share(text: str) -> float:
+    """Read a number such as 0.6 or 60%."""
+    return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+
+
+def _items(text: str) -> list[str]:
+    return [item.strip() for item in text.split(",")]
+
+
+def _column(text: str) -> str | int:
+    return int(text) if text.isdecimal() else text
+
+
+def _columns(text: str) -> list[str | int]:
+    return [_column(item) for item in _items(text)]
+
+
+_READ_AS = {"MU": float, "N": int, "P": share, "IDS": _items}
+_READ_AS |= {"COLUMN": _column, "COLUMNS": _columns, "U,V,T": _columns}
+_REPEATED = {"IDS": "extend", "COLUMNS": "extend", "TEST": "append"}
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     """Add every argument of the command."""
+    parser.set_defaults(resamples=Questions.resamples, seed=Questions.seed)
     add = parser.add_argument
     add("file", type=Path, metavar="FILE", help="a table of who met whom, and when")
     add("-o", "--output", type=Path, default="report.html", help="default: %(default)s")
@@ -48,66 +86,26 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--show-ids", action="store_true", help="name people in the report")
 
     model = parser.add_argument_group("the model (by default, scaled to the record)")
-    add = model.add_argument
-    add("--half-life", metavar="SPAN", help="of a tie")
-    add("--dt", metavar="SPAN", help="the length of a step")
-    either = model.add_mutually_exclusive_group().add_argument
-    either("--mu", type=float, help="recovery probability PER STEP")
-    either("--infectious-period", metavar="SPAN", help="its mean, in place of --mu")
-    add(
-        "--period",
-        metavar="SPAN",
-        help="the record repeats after it; default: whole days",
-    )
-    add(
-        "--reading",
-        metavar="SPAN",
-        help="this much of a meeting is 1 contact; default: 20s",
-    )
-
-    add = parser.add_argument_group("further questions").add_argument
-    add(
-        "--transmissibility",
-        metavar="P",
-        type=share,
-        help="a disease's chance of infection per hour of full contact: 0.02 or 2%%",
-    )
-    add(
-        "--participation",
-        metavar="P",
-        type=share,
-        help="the share of the group that is in the record",
-    )
-    add(
-        "--resamples",
-        metavar="N",
-        type=int,
-        default=Questions.resamples,
-        help="of the days, for the band; 0 for no band; default: %(default)s",
-    )
-    add("--seed", type=int, default=0, help="of the resampling and the simulation")
+    _add_values(model, _MODEL)
+    _add_values(model.add_mutually_exclusive_group(), _RECOVERY)
+    _add_values(parser.add_argument_group("further questions"), _QUESTIONS)
 
     file = parser.add_argument_group("the file (by default, told from its content)")
-    add = file.add_argument
-    for name, (kind, text) in _READER_VALUES.items():
-        action = "append" if name in ("where", "exclude", "ignore") else "store"
-        add(flag(Option(name)), action=action, metavar=kind, help=text)
+    _add_values(file, _READER)
     either = file.add_mutually_exclusive_group().add_argument
     for first, date in ((True, "3 April"), (False, "4 March")):
-        either(
-            flag(Option("dayfirst", first)),
-            dest="dayfirst",
-            action="store_const",
-            const=first,
-            help=f"03/04/2024 is {date}",
-        )
+        name, text = flag(Option("dayfirst", first)), f"03/04/2024 is {date}"
+        either(name, dest="dayfirst", action="store_const", const=first, help=text)
+    add = file.add_argument
     for name, text in _READER_SWITCHES.items():
         add(flag(Option(name)), action=argparse.BooleanOptionalAction, help=text)
 
 
-def share(text: str) -> float:
-    """Read a number such as 0.6 or 60%."""
-    return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+def _add_values(group: Any, flags: dict[str, tuple[str, str]]) -> None:
+    add = group.add_argument
+    for name, (kind, text) in flags.items():
+        read, action = _READ_AS.get(kind, str), _REPEATED.get(kind, "store")
+        add(flag(Option(name)), type=read, action=action, metavar=kind, help=text)
 
 
 def flag(option: Option) -> str:
@@ -136,42 +134,26 @@ def check_flags(given: argparse.Namespace) -> None:
     def refuse(name: str, rule: str) -> OptionError:
         return OptionError(Option(name), f" must {rule}; got {getattr(given, name)!r}")
 
-    for name in ("half_life", "dt", *_SPANS):
-        text = getattr(given, name)
-        if text is not None and not 0 < to_seconds(text, flag(Option(name))) < math.inf:
+    for name, (kind, _) in (_MODEL | _RECOVERY | _QUESTIONS | _READER).items():
+        if (value := getattr(given, name)) is None:
+            continue
+        if kind == "SPAN" and not 0 < to_seconds(value, flag(Option(name))) < math.inf:
             raise refuse(name, "be positive and finite")
-    check(None, None, given.mu)
-    for name in ("transmissibility", "participation"):
-        if (value := getattr(given, name)) is not None and not 0 < value <= 1:
+        if kind == "P" and not 0 < value <= 1:
             raise refuse(name, "be above 0 and at most 1, such as 0.6 or 60%")
+    check(None, None, given.mu)
     if given.seed < 0:
         raise refuse("seed", "be at least 0")
     if given.resamples and given.resamples < Questions.resamples:
         raise refuse("resamples", f"be 0, or at least {Questions.resamples}")
-    if given.columns is not None and given.columns.count(",") < 2:
-        raise refuse(
-            "columns",
-            "be three headings or positions with commas between them, such as "
-            "from,to,time or 1,2,0",
-        )
+    if given.columns is not None and len(given.columns) < 3:
+        rule = "be three headings or positions with commas between them"
+        raise refuse("columns", f"{rule}, such as from,to,time or 1,2,0")
     if given.reading is not None and given.duration is given.end is None:
         raise refuse("reading", "come with --duration or --end")
 
 
 def reader_options(given: argparse.Namespace) -> dict[str, Any]:
     """Return the arguments for `read_contacts`."""
-    options = {}
-    for name in (*_READER_VALUES, *_READER_SWITCHES, "dayfirst"):
-        if (value := getattr(given, name)) is None:
-            continue
-        kind = _READER_VALUES.get(name, [""])[0]
-        if kind in ("U,V,T", "COLUMNS", "IDS"):
-            text = value if isinstance(value, str) else ",".join(value)
-            parts = [part.strip() for part in text.split(",")]
-            value = parts if kind == "IDS" else [_column(part) for part in parts]
-        options[name] = _column(value) if kind == "COLUMN" else value
-    return options
-
-
-def _column(text: str) -> str | int:
-    return int(text) if text.isdecimal() else text
+    names = *_READER, *_READER_SWITCHES, "dayfirst"
+    return {name: x for name in names if (x := getattr(given, name)) is not None}

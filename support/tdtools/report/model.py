@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 import tdlib as td
-from tdengine.options import Option, OptionError
+from tdengine.files.notes import refusal
 from tdengine.spans import format_span
 from tdlib.durations import Duration, to_seconds
 from tdtools.report.settings import MAX_STEPS, choose_settings
@@ -129,19 +129,13 @@ def _default_period(span: float, dt: float, real_times: bool) -> float:
 
 
 def _check_period(period: float, span: float, dt: float, step_is_given: bool) -> None:
-    name, steps = Option("period"), period / dt
+    steps = period / dt
     if not period > span:
-        raise OptionError(
-            name,
-            f" must be longer than the record, which lasts {format_span(span)}; "
-            f"got {format_span(period)}. To shorten the record, use ",
-            Option("until"),
+        raise refusal(
+            f"`period` must be longer than the record, which lasts {format_span(span)};"
+            f" got {format_span(period)}. To shorten the record, use `until`"
         )
     if steps > MAX_STEPS:
-        raise OptionError(
-            name, f" must hold at most {MAX_STEPS:,} steps; raise ", Option("dt")
-        )
+        raise refusal(f"`period` must hold at most {MAX_STEPS:,} steps; raise `dt`")
     if step_is_given and not math.isclose(steps, round(steps), rel_tol=1e-9):
-        raise OptionError(
-            Option("dt"), " must divide ", name, f", but goes into it {steps:.7g} times"
-        )
+        raise refusal(f"`dt` must divide `period`, but goes into it {steps:.7g} times")

@@ -1,18 +1,18 @@
 """The numbers of a report as one HTML page: warnings, the answer, then the evidence."""
 
 import base64
-import math
-import re
 from collections.abc import Iterable, Sequence
 from html import escape
 
+from tdengine.files.notes import finding
 from tdengine.options import Option, OptionWarning
 from tdengine.spans import format_span
 from tdtools.page import html_page
+from tdtools.report import wording
 from tdtools.report.analysis import Numbers
 from tdtools.report.figure import timeline_png
 from tdtools.report.flags import flag
-from tdtools.report.wording import Wording, change, percent
+from tdtools.report.wording import change, percent
 
 _STYLE = """
 #warnings { border-color: #d55e00; overflow-wrap: anywhere; }
@@ -45,19 +45,15 @@ in Chapter 12, R in Chapter 19, and the band and the bias in Chapter 20."""
 
 def render(numbers: Numbers) -> str:
     """Return the page for the numbers of `analyse`, its record and its warnings."""
-    say = Wording(numbers)
-    answers = {"The record": say.the_record(), "The model": say.the_model()}
-    answers["Your disease"] = say.the_disease()
-    if math.isfinite(say.threshold):
-        answers["On other days"] = say.other_days()
-        answers["Missing people"] = say.missing_people()
+    answers = wording.answers(numbers)
     parts = [
-        _warnings(numbers["warnings"], say.not_given()),
-        f'<p id="answer">{say.headline()}</p><p>{say.meaning()}</p>',
-        _list({question: _code(text) for question, text in answers.items()}),
-        _risk(numbers, say),
+        _warnings(numbers["warnings"] + wording.not_given(numbers)),
+        f'<p id="answer">{wording.headline(numbers)}</p>',
+        f"<p>{wording.meaning(numbers)}</p>",
+        _list({question: _html(finding(text)) for question, text in answers.items()}),
+        _risk(numbers),
         _sensitivity(numbers),
-        _simulation(numbers, say),
+        _simulation(numbers),
         f"<h2>What was read</h2><pre>{escape(numbers['record']['source'])}</pre>",
         _LIMITS,
     ]
@@ -65,38 +61,31 @@ def render(numbers: Numbers) -> str:
     return html_page("Epidemic threshold report", name, body, _FOOTER, style=_STYLE)
 
 
-def _warnings(warnings: list[OptionWarning], not_given: str) -> str:
-    items = [
-        "".join(
-            f"<code>{escape(flag(part))}</code>"
-            if isinstance(part, Option)
-            else escape(str(part))
-            for part in warning.args
-        )
-        for warning in warnings
-    ]
-    listed = "".join(f"<li>{item}</li>" for item in (*items, _code(not_given)) if item)
+def _warnings(warnings: list[OptionWarning]) -> str:
+    listed = "".join(f"<li>{_html(warning)}</li>" for warning in warnings)
     heading = "<h2>Check these before you use the result</h2>"
     return listed and f'<aside id="warnings">{heading}<ul>{listed}</ul></aside>'
 
 
-def _risk(numbers: Numbers, say: Wording) -> str:
+def _risk(numbers: Numbers) -> str:
     picture = base64.b64encode(timeline_png(numbers)).decode()
     alt = "Bar chart of the contacts over one period of the record"
     caption = "Look for gaps and stray dates that you do not expect."
     text = "<h2>When people met</h2>"
-    if numbers["risk"]:
+    if risk := numbers["risk"]:
         alt += ", above one of the share of the risk"
         caption = (
             "Weakening the ties that hold a tenth of the risk by 10% raises the "
             "threshold by about 1%. After a larger change, other ties take the lead. "
             f"Risk outlasts contacts, as ties do. {caption}"
         )
-        ids = numbers["risk"]["people"]["ids"]
-        who = _code("To name them, use `--show-ids`.")
-        if ids:
+        who = _html(finding("To name them, use `show_ids`."))
+        if ids := risk["people"]["ids"]:
             who = f"They are {', '.join(f'<bdi>{escape(x)}</bdi>' for x in ids)}."
-        answers = {"People": f"{say.people()} {who}", "Hours": say.hours()}
+        answers = {
+            "People": f"{wording.people(risk['people'], numbers['record'])} {who}",
+            "Hours": wording.hours(risk["hours"], numbers["record"]),
+        }
         text = f"<h2>What would help most</h2>{_list(answers)}"
     return (
         f'{text}<figure><img src="data:image/png;base64,{picture}" width="640" '
@@ -119,7 +108,7 @@ def _sensitivity(numbers: Numbers) -> str:
     ) + _table(["Setting", "If halved", "If doubled"], rows)
 
 
-def _simulation(numbers: Numbers, say: Wording) -> str:
+def _simulation(numbers: Numbers) -> str:
     simulation, threshold = numbers["simulation"], numbers["threshold"]["per_step"]
     rows = [
         [
@@ -131,19 +120,20 @@ def _simulation(numbers: Numbers, say: Wording) -> str:
         for row in simulation["results"]
     ]
     headings = ["λ", "Per hour", "Runs that lasted", "Mean infected at the end"]
-    text = f"<h2>A check by simulation</h2><p>{_code(say.simulation())}</p>"
-    return text + _table(headings, rows)
+    text = _html(finding(wording.simulation(numbers)))
+    return f"<h2>A check by simulation</h2><p>{text}</p>{_table(headings, rows)}"
 
 
-def _code(text: str) -> str:
-    """Mark up the flags in a sentence of our own."""
-    return re.sub("`([^`]+)`", r"<code>\1</code>", escape(text))
+def _html(message: OptionWarning) -> str:
+    """Keep the text as text, and set each option as its flag."""
+    return "".join(
+        f"<code>{escape(flag(x))}</code>" if isinstance(x, Option) else escape(str(x))
+        for x in message.args
+    )
 
 
 def _list(answers: dict[str, str]) -> str:
-    items = (
-        f"<dt>{question}</dt><dd>{html}</dd>" for question, html in answers.items()
-    )
+    items = (f"<dt>{asked}</dt><dd>{html}</dd>" for asked, html in answers.items())
     return f"<dl>{''.join(items)}</dl>"
 
 

@@ -1,7 +1,6 @@
 """A contact file as the report needs it: instants, and the facts of how it was read."""
 
 import warnings
-from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -9,24 +8,20 @@ from typing import Any
 import numpy as np
 
 import tdlib as td
-from tdengine.options import Id, Message, OptionWarning
+from tdengine.options import Id, OptionWarning
 from tdlib.durations import to_seconds
 
 READING = 20.0  # seconds, as for SocioPatterns' sensors
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
-@dataclass(frozen=True)
-class Record:
-    """The contacts, without lengths; plain data about the file; and its warnings."""
+def read_record(
+    path: Path, options: dict[str, Any], reading: str | None
+) -> tuple[td.Contacts, dict[str, Any], list[OptionWarning]]:
+    """Return a file's contacts, plain data about it, and its warnings.
 
-    contacts: td.Contacts
-    facts: dict[str, Any]
-    findings: list[OptionWarning]
-
-
-def read_record(path: Path, options: dict[str, Any], reading: str | None) -> Record:
-    """Read a file, and turn any meetings into one contact for each `reading`."""
+    Meetings that have a length become one contact for each `reading`.
+    """
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         read = td.read_contacts(path, **options)
@@ -34,14 +29,8 @@ def read_record(path: Path, options: dict[str, Any], reading: str | None) -> Rec
         contacts = read if every is None else read.to_readings(every)
     if not len(contacts):
         raise ValueError(f"{path.name}: every meeting has length 0")
-    findings = [
-        OptionWarning(
-            *(w.message.args if isinstance(w.message, Message) else [str(w.message)])
-        )
-        for w in caught
-        if issubclass(w.category, UserWarning)
-    ]
-    offset = read.zone and read.zone.utcoffset(None).total_seconds()
+    said = (warning.message for warning in caught)
+    findings = [OptionWarning(*x.args) for x in said if isinstance(x, UserWarning)]
     facts = {
         "file": path.name,
         "contacts": len(read),
@@ -50,13 +39,13 @@ def read_record(path: Path, options: dict[str, Any], reading: str | None) -> Rec
         "first": float(contacts.t[0]),
         "last": float(contacts.t[-1]),
         "time_kind": read.time_kind,
-        "utc_offset": offset,
+        "utc_offset": read.zone and read.zone.utcoffset(None).total_seconds(),
         "weighted": read.weight is not None,
         "directed": read.directed,
         "reading": every,
         "source": read.source,
     }
-    return Record(contacts, facts, findings)
+    return contacts, facts, findings
 
 
 def without_ids(finding: OptionWarning) -> OptionWarning:

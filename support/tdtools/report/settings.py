@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tdengine.options import Option, OptionError
+from tdengine.files.notes import refusal
 from tdengine.spans import format_span
 from tdlib.contacts.container import Contacts
 from tdlib.durations import Duration, step_probability, to_seconds
@@ -71,12 +71,11 @@ def choose_settings(
     else:
         step = to_seconds(dt)
     if not 1 <= span / step <= MAX_STEPS:
-        raise OptionError(
-            Option("dt"),
-            f" must cut the record, which lasts {format_span(span)}, into 1 to "
-            f"{MAX_STEPS:,} steps; {dt} gives {span / step:.3g}. Try ",
-            Option("dt", format_span(round_span(span / 1000)).replace(" ", "")),
-            ", or check how the times were read",
+        raise refusal(
+            f"`dt` must cut the record, which lasts {format_span(span)}, into 1 to "
+            f"{MAX_STEPS:,} steps; {dt} gives {span / step:.3g}. Try `dt=?`, or check "
+            "how the times were read",
+            format_span(round_span(span / 1000)).replace(" ", ""),
         )
     if infectious_period is not None:
         mu = step_probability(step, mean_time=infectious_period)
@@ -90,13 +89,10 @@ def check(half_life: Duration | None, dt: Duration | None, mu: float | None) -> 
     """Refuse settings that would suit no record."""
     for name, value in (("half_life", half_life), ("dt", dt)):
         if value is not None and not 0 < to_seconds(value, name) < math.inf:
-            raise OptionError(
-                Option(name), f" must be positive and finite; got {value!r}"
-            )
+            raise refusal(f"`{name}` must be positive and finite; got {value!r}")
     if mu is not None and not (isinstance(mu, int | float) and MIN_MU <= mu <= 1):
-        raise OptionError(
-            Option("mu"),
-            f" must be a probability per step, from {MIN_MU:g} to 1; got {mu!r}",
+        raise refusal(
+            f"`mu` must be a probability per step, from {MIN_MU:g} to 1; got {mu!r}"
         )
 
 
