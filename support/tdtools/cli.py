@@ -14,13 +14,7 @@ from tdtools.errors import BookError
 # Each module has add_commands(subparsers), whose parsers set the default `run` to a
 # function of the parsed arguments. They import extras only inside `run`, so that
 # `tdlib --help` works with the library alone.
-_COMMAND_MODULES = [
-    "book.commands",
-    "book.serve",
-    "book.pdf",
-    "report.command",
-    "course.commands",
-]
+_COMMAND_MODULES = ["book.commands", "report.command", "course.commands"]
 
 
 class _SafeStream:

@@ -1,4 +1,4 @@
-"""The shell of every stand-alone page: one file, with no script and no request."""
+"""The shell of every HTML page that the command writes itself."""
 
 from html import escape
 from importlib.resources import files
@@ -10,7 +10,9 @@ POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 def html_page(
     title: str, subtitle: str, body: str, footer: str, *, style: str = ""
 ) -> str:
-    """Return a whole HTML page, in a light or dark theme as the browser prefers.
+    """Return a stand-alone page: one file, with no script and no request.
+
+    Its theme is light or dark, as the browser prefers.
 
     Parameters
     ----------
@@ -27,23 +29,27 @@ def html_page(
     True
     """
     shared = files("tdtools").joinpath("page.css").read_text(encoding="utf-8")
+    head = f"""<meta http-equiv="Content-Security-Policy" content="{POLICY}">
+<style>{shared}{style}</style>"""
+    main = f"""<main>
+<header><h1>{escape(title)}</h1><p><bdi>{escape(subtitle)}</bdi></p></header>
+{body}
+<footer>{footer}</footer>
+</main>"""
+    return html_document(f"{title}: {subtitle}", head, main)
+
+
+def html_document(title: str, head: str, body: str) -> str:
+    """Return a document. The `title` is plain text; `head` and `body` are HTML."""
     return f"""<!DOCTYPE html>
 <html lang="en-GB">
 <head>
 <meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="{POLICY}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">
-<title>{escape(title)}: {escape(subtitle)}</title>
-<style>
-{shared}{style}</style>
+<title>{escape(title)}</title>
+{head}
 </head>
-<body>
-<main>
-<header><h1>{escape(title)}</h1><p><bdi>{escape(subtitle)}</bdi></p></header>
-{body}
-<footer>{footer}</footer>
-</main>
-</body>
+<body>{body}</body>
 </html>
 """

@@ -1,9 +1,11 @@
-"""The subcommands that work on the book itself: build, refresh, lab and new."""
+"""The subcommands that work on the book itself: its site, its PDF and its notebooks."""
 
 import argparse
 import os
 import subprocess
 import sys
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from tdtools.book import layout
@@ -16,14 +18,30 @@ def _build(arguments: argparse.Namespace) -> None:
     from tdtools.book.site import build
 
     book = layout.find_book(arguments.book)
-    page = build(
-        book,
-        arguments.output or book / "_build",
-        execute=not arguments.stored,
-        check=arguments.check,
-        jobs=arguments.jobs,
-    )
+    output = arguments.output or book / "_build"
+    execute, check = not arguments.stored, arguments.check
+    page = build(book, output, execute=execute, check=check, jobs=arguments.jobs)
     print(f"The book is built. Open {page.resolve().as_uri()}")
+
+
+def _serve(arguments: argparse.Namespace) -> None:
+    require("book")
+    from tdtools.book.serve import server
+    from tdtools.book.site import current_site
+
+    site = current_site(layout.find_book(arguments.book))
+    with server(site, arguments.port) as http, suppress(KeyboardInterrupt):
+        address = f"http://127.0.0.1:{http.server_port}/"
+        print(f"The book is at {address} until you press Ctrl-C.")
+        http.serve_forever()
+
+
+def _pdf(arguments: argparse.Namespace) -> None:
+    require("pdf")
+    from tdtools.book.pdf import print_book
+
+    path = print_book(layout.find_book(arguments.book))
+    print(f"Wrote {path}, and the site now links to it.")
 
 
 def _refresh(arguments: argparse.Namespace) -> None:
@@ -64,42 +82,31 @@ def positive_count(text: str) -> int:
 
 def add_commands(subparsers: argparse._SubParsersAction) -> None:
     """Add this module's subcommands to the ``tdlib`` command."""
-    build = subparsers.add_parser("build", help="execute the book and build its site")
-    build.set_defaults(run=_build)
-    build.add_argument(
-        "book", nargs="?", type=Path, default=Path(), help="its folder (default: here)"
-    )
-    build.add_argument(
-        "-o", "--output", type=Path, help="write OUTPUT/html (default: _build/html)"
-    )
-    mode = build.add_mutually_exclusive_group()
-    mode.add_argument(
-        "--stored", action="store_true", help="execute nothing; show the stored outputs"
-    )
-    mode.add_argument(
-        "--check", action="store_true", help="fail if a stored text output is stale"
-    )
 
-    refresh = subparsers.add_parser("refresh", help="execute and store fresh outputs")
-    refresh.set_defaults(run=_refresh)
-    refresh.add_argument(
-        "notebooks", nargs="*", type=Path, help="default: every notebook of the book"
-    )
-    refresh.add_argument(
-        "--timings", action="store_true", help="store new timings even if that is all"
-    )
-    for parser in (build, refresh):
-        parser.add_argument(
-            "-j",
-            "--jobs",
-            type=positive_count,
-            help="notebooks to run at once (default: 2)",
-        )
+    def command(name: str, run: Callable, text: str) -> argparse.ArgumentParser:
+        parser = subparsers.add_parser(name, help=text)
+        parser.set_defaults(run=run)
+        return parser
 
-    lab = subparsers.add_parser("lab", help="open the book in JupyterLab")
-    lab.set_defaults(run=_lab)
+    build = command("build", _build, "execute the book and build its site")
+    refresh = command("refresh", _refresh, "execute and store fresh outputs")
+    lab = command("lab", _lab, "open the book in JupyterLab")
+    new = command("new", _new, "write out a copy of the book to work in")
+    serve = command("serve", _serve, "serve the site, so that Run works")
+    pdf = command("pdf", _pdf, "print the whole book to a PDF")
+
+    add = build.add_argument
+    add("-o", "--output", type=Path, help="write OUTPUT/html (default: _build/html)")
+    add = build.add_mutually_exclusive_group().add_argument
+    add("--stored", action="store_true", help="execute nothing; use the stored outputs")
+    add("--check", action="store_true", help="fail if a stored text output is stale")
+    add = refresh.add_argument
+    add("notebooks", nargs="*", type=Path, help="default: every notebook of the book")
+    add("--timings", action="store_true", help="store new timings even if that is all")
     lab.add_argument("options", nargs="*", help="for JupyterLab, after --")
-
-    new = subparsers.add_parser("new", help="write out a copy of the book to work in")
-    new.set_defaults(run=_new)
     new.add_argument("folder", type=Path, help="a new or empty folder")
+    serve.add_argument("--port", type=int, default=8000, help="default: 8000")
+    for add in (build.add_argument, serve.add_argument, pdf.add_argument):
+        add("book", nargs="?", type=Path, default=".", help="its folder; default: here")
+    for add in (build.add_argument, refresh.add_argument):
+        add("-j", "--jobs", type=positive_count, help="notebooks at once (default: 2)")

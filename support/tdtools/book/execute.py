@@ -7,7 +7,6 @@ import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
-from dataclasses import dataclass
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -68,21 +67,16 @@ def execute(path: Path) -> NotebookNode:
     return notebooks.normalise(fresh)
 
 
-@dataclass(frozen=True)
-class Run:
-    """What came of executing one notebook: its fresh form, or the error."""
-
-    path: Path
-    outcome: NotebookNode | BookError
-    seconds: float
+# A notebook's path, its fresh form or the error, and the seconds that it took.
+Run = tuple[Path, NotebookNode | BookError, float]
 
 
 def _run(path: Path) -> Run:
     start = time.perf_counter()
     try:
-        return Run(path, execute(path), time.perf_counter() - start)
+        return path, execute(path), time.perf_counter() - start
     except BookError as error:
-        return Run(path, error, time.perf_counter() - start)
+        return path, error, time.perf_counter() - start
 
 
 def execute_all(paths: Sequence[Path], jobs: int | None = None) -> Iterator[Run]:

@@ -58,16 +58,16 @@ def fresh_runs(
     `BookError`, once the remaining notebooks have had their turn.
     """
     failures, passed_over = [], []
-    for run in execute_all(paths, jobs):
-        if isinstance(run.outcome, MissingData):
-            print(f"no data   {run.path.name}: {run.outcome}")
-            passed_over.append(run.path.name)
-        elif isinstance(run.outcome, BookError):
-            print(f"FAILED    {run.path.name}")
-            failures.append(str(run.outcome))
+    for path, outcome, seconds in execute_all(paths, jobs):
+        if isinstance(outcome, MissingData):
+            print(f"no data   {path.name}: {outcome}")
+            passed_over.append(path.name)
+        elif isinstance(outcome, BookError):
+            print(f"FAILED    {path.name}")
+            failures.append(str(outcome))
         else:
-            print(f"executed  {run.path.name} ({run.seconds:.0f} s)")
-            yield run.path, run.outcome
+            print(f"executed  {path.name} ({seconds:.0f} s)")
+            yield path, outcome
     if passed_over:
         names = ", ".join(sorted(passed_over))
         print(f"For want of a data set, these keep their stored outputs: {names}")

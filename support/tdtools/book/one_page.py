@@ -10,6 +10,7 @@ import yaml
 from bs4 import BeautifulSoup, Tag
 
 from tdtools.errors import BookError
+from tdtools.page import html_document
 
 # Matplotlib's fonts, so that the PDF does not depend on those of the machine.
 _FONTS = {
@@ -25,20 +26,15 @@ _FOR_SCREENS = (
     "script, style, summary, .headerlink, .toctree-wrapper, "
     ".td-explorer > p:last-of-type:has(> em:only-child)"
 )
-_DOCUMENT = """<!doctype html>
-<html lang="en" data-theme="light"><meta charset="utf-8"><title>{title}</title>
-<link rel="stylesheet" href="{static}/pygments.css">
+_HEAD = """<link rel="stylesheet" href="{static}/pygments.css">
 <link rel="stylesheet" href="{static}/pdf.css">
 <style>{style}</style>
 <script>
+  document.documentElement.dataset.theme = "light";
   MathJax = {{ options: {{ ignoreHtmlClass: "mathjax_ignore", processHtmlClass: "math",
     enableMenu: false, renderActions: {{ assistiveMml: [] }} }} }};
 </script>
-<script defer src="{static}/mathjax/tex-chtml.js"></script>
-<header><p class="title">{title}</p><p>{author}</p></header>
-<nav class="mathjax_ignore"><h1>Contents</h1>{contents}</nav>
-{articles}
-"""
+<script defer src="{static}/mathjax/tex-chtml.js"></script>"""
 
 
 def join(book: Path, site: Path) -> str:
@@ -59,14 +55,13 @@ def join(book: Path, site: Path) -> str:
             contents += map(_entry, article.select("h1, h2:not(.admonition *)"))
             articles.append(str(article))
             style.append(_running_head(article))
-    return _DOCUMENT.format(
-        title=escape(str(settings.get("title", ""))),
-        author=escape(str(settings.get("author", ""))),
-        static=(site / "_static").as_uri(),
-        style="\n".join(style),
-        contents="\n".join(contents),
-        articles="\n".join(articles),
-    )
+    title, author = (str(settings.get(key, "")) for key in ("title", "author"))
+    body = [
+        f'<header><p class="title">{escape(title)}</p><p>{escape(author)}</p></header>',
+        f'<nav class="mathjax_ignore"><h1>Contents</h1>{"".join(contents)}</nav>',
+    ]
+    head = _HEAD.format(static=(site / "_static").as_uri(), style="\n".join(style))
+    return html_document(title, head, "\n".join(body + articles))
 
 
 def _read(site: Path, page: str) -> BeautifulSoup:

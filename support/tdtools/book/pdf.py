@@ -1,16 +1,19 @@
-"""``tdlib pdf``: print the whole site with Chromium, and link to the result from it."""
+"""Print the whole site with Chromium, and link to the result from it."""
 
-import argparse
 import io
 import os
 import shutil
 import tempfile
+from functools import partial
 from pathlib import Path
-from typing import Any
 from urllib.parse import unquote
 
-from tdtools.book import layout
-from tdtools.errors import BookError, require
+from playwright.sync_api import Browser, Error, sync_playwright
+from pypdf import PdfReader
+
+from tdtools.book import one_page
+from tdtools.book.site import current_site
+from tdtools.errors import BookError
 from tdtools.writing import write_atomically
 
 NAME = "book.pdf"
@@ -28,6 +31,18 @@ _NUMBER = """(pages) => document.querySelectorAll("nav a").forEach(
   (entry) => entry.dataset.page = pages[entry.getAttribute("href").slice(1)])"""
 
 
+def print_book(book: Path) -> Path:
+    """Print the book's site, which is built first if need be. Return the PDF's path."""
+    chromium, site = find_chromium(), current_site(book)
+    print("Printing the pages...")
+    try:
+        with sync_playwright() as playwright:
+            browser = playwright.chromium.launch(executable_path=chromium)
+            return write_pdf(book, site, browser)
+    except Error as error:
+        raise BookError(f"{chromium} failed: {error.message.splitlines()[0]}") from None
+
+
 def find_chromium() -> str:
     """The path of Chromium or Chrome: TDLIB_CHROMIUM, or else one in a usual place."""
     named = os.environ.get("TDLIB_CHROMIUM")
@@ -41,10 +56,8 @@ def find_chromium() -> str:
     )
 
 
-def write_pdf(book: Path, site: Path, browser: Any) -> Path:
+def write_pdf(book: Path, site: Path, browser: Browser) -> Path:
     """Print a built site in a Playwright browser, and put the PDF into that site."""
-    from tdtools.book import one_page
-
     with tempfile.TemporaryDirectory() as folder, browser.new_page() as page:
         document = Path(folder, "book.html")
         document.write_text(one_page.join(book, site), encoding="utf-8")
@@ -52,18 +65,16 @@ def write_pdf(book: Path, site: Path, browser: Any) -> Path:
         page.goto(document.as_uri())
         page.evaluate(_TYPESET)
         page.evaluate(_FIT)
-        options = {"prefer_css_page_size": True, "print_background": True}
+        to_pdf = partial(page.pdf, prefer_css_page_size=True, print_background=True)
         # Chromium's CSS cannot name the page of a heading, so a draft finds it out.
-        page.evaluate(_NUMBER, _page_numbers(page.pdf(**options)))
-        write_atomically(site / NAME, page.pdf(**options, outline=True, tagged=True))
+        page.evaluate(_NUMBER, _page_numbers(to_pdf()))
+        write_atomically(site / NAME, to_pdf(outline=True, tagged=True))
     _link_from_every_page(site)
     return site / NAME
 
 
 def _page_numbers(pdf: bytes) -> dict[str, int]:
     """The page of every id that a link leads to."""
-    from pypdf import PdfReader
-
     reader = PdfReader(io.BytesIO(pdf))
     return {
         unquote(name.removeprefix("/")): number + 1
@@ -81,30 +92,3 @@ def _link_from_every_page(site: Path) -> None:
         text = path.read_text(encoding="utf-8")
         if menu in text and link not in text:
             write_atomically(path, text.replace(menu, link + menu, 1).encode())
-
-
-def _pdf(arguments: argparse.Namespace) -> None:
-    require("pdf")
-    from playwright.sync_api import Error, sync_playwright
-
-    from tdtools.book.site import current_site
-
-    book, chromium = layout.find_book(arguments.book), find_chromium()
-    site = current_site(book)
-    print("Printing the pages...", flush=True)
-    try:
-        with sync_playwright() as playwright:
-            browser = playwright.chromium.launch(executable_path=chromium)
-            path = write_pdf(book, site, browser)
-    except Error as error:
-        raise BookError(f"{chromium} failed: {error.message.splitlines()[0]}") from None
-    print(f"Wrote {path}, and the site now links to it.")
-
-
-def add_commands(subparsers: argparse._SubParsersAction) -> None:
-    """Add ``pdf`` to the ``tdlib`` command."""
-    parser = subparsers.add_parser("pdf", help="print the whole book to a PDF")
-    parser.set_defaults(run=_pdf)
-    parser.add_argument(
-        "book", nargs="?", type=Path, default=Path(), help="its folder (default: here)"
-    )

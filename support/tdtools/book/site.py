@@ -12,7 +12,7 @@ from tdtools.book import layout, notebooks, runtime
 from tdtools.book.execute import strip_colours
 from tdtools.book.freshness import fresh_runs, stale_outputs
 from tdtools.book.manifest import book_files
-from tdtools.errors import BookError
+from tdtools.errors import BookError, require_jupyter_book_1
 
 # Importing tdtools first spares jsonschema its slow start, and Sphinx makes so little
 # garbage that looking for it often is a waste.
@@ -53,7 +53,7 @@ def build(
                 fetching.result()
         except BookError as why:
             print(f'"Your turn" cells get no Python to run on the page: {why}.')
-        print("Rendering the pages...", flush=True)
+        print("Rendering the pages...")
         rendered = _render(copy)
         # Only now, so that a failed build leaves the last good site in place.
         shutil.rmtree(output / "html", ignore_errors=True)
@@ -66,6 +66,7 @@ def current_site(book: Path) -> Path:
     front = book / "_build" / "html" / "index.html"
     edited = max((book / name).stat().st_mtime for name in book_files(book))
     if not front.is_file() or front.stat().st_mtime < edited:
+        require_jupyter_book_1()
         print("The site is missing or out of date. Building it from stored outputs.")
         build(book, book / "_build", execute=False)
     return front.parent

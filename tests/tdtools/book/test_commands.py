@@ -68,12 +68,13 @@ def test_help_needs_no_extra():
     assert "refresh" in done.stdout
 
 
-def test_jupyter_book_2_is_named(book, tmp_path, monkeypatch, capsys):
+@pytest.mark.parametrize("command", ["build", "serve"])
+def test_jupyter_book_2_is_named(book, tmp_path, monkeypatch, capsys, command):
     (tmp_path / "jupyter_book-2.1.0.dist-info").mkdir()
     metadata = "Metadata-Version: 2.1\nName: jupyter-book\nVersion: 2.1.0\n"
     (tmp_path / "jupyter_book-2.1.0.dist-info/METADATA").write_text(metadata)
     monkeypatch.syspath_prepend(tmp_path)
-    assert main(["build", str(book)]) == 1
+    assert main([command, str(book)]) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert "Jupyter Book 2.1.0" in line and "jupyter-book>=1,<2" in line
 

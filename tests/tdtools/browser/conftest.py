@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from tdtools.book import layout, pdf, serve
+from tdtools.book import layout, serve
 from tdtools.errors import BookError
 
 DESKTOP = {"viewport": {"width": 1400, "height": 900}}
@@ -25,6 +25,7 @@ PATIENCE_MS = 120_000
 def browser():
     """Chromium, from TDLIB_CHROMIUM or the PATH. Without one, the test is skipped."""
     api = pytest.importorskip("playwright.sync_api")
+    pdf = pytest.importorskip("tdtools.book.pdf")
     try:
         path = pdf.find_chromium()
     except BookError as why:

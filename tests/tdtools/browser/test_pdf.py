@@ -6,8 +6,9 @@ import shutil
 import pytest
 from bs4 import BeautifulSoup
 
-from tdtools.book import layout, pdf
+from tdtools.book import layout
 
+pdf = pytest.importorskip("tdtools.book.pdf")
 PdfReader = pytest.importorskip("pypdf").PdfReader
 
 
