@@ -128,26 +128,22 @@ def share_scale(axes: Iterable[Axes]) -> Colorbar:
             "map, all from critical_value_map or all from outbreak_map"
         )
     label = kinds.pop()
-    norm = _norm(
-        np.concatenate([np.asarray(m.get_array()).ravel() for m in meshes]), label
-    )
-    for ax, mesh in zip(panels, meshes, strict=True):
+    values = [np.asarray(mesh.get_array()).ravel() for mesh in meshes]
+    norm = _norm(np.concatenate(values), label)
+    for mesh in meshes:
         if mesh.colorbar is not None:
             mesh.colorbar.remove()
         mesh.set_norm(norm)
-        cell = ax.get_subplotspec()
-        if cell is not None and not cell.is_first_col():
+    cells = {ax: cell for ax in panels if (cell := ax.get_subplotspec())}
+    for ax, cell in cells.items():
+        if not cell.is_first_col():
             ax.set_ylabel("")
             ax.tick_params(labelleft=False)
-        if cell is not None and cell.get_gridspec().ncols > 2:
-            ax.set_xlabel("λ")  # the words would run into each other
-        if cell is not None and cell.rowspan.stop < _last_row(panels):
+        if any(other.rowspan.stop > cell.rowspan.stop for other in cells.values()):
             ax.set_xlabel("")
+        elif cell.get_gridspec().ncols > 2:
+            ax.set_xlabel("λ")  # the words would run into each other
     return colorbar(meshes[0], panels, label)
-
-
-def _last_row(panels: list[Axes]) -> int:
-    return max(c.rowspan.stop for ax in panels if (c := ax.get_subplotspec()))
 
 
 def _norm(values: NDArray, label: str) -> Normalize:

@@ -3,7 +3,6 @@
 from typing import Any
 
 from IPython import get_ipython
-from IPython.display import display
 
 from tdengine.scenes.drawing import Drawing
 from tdengine.scenes.page import summary, to_html, to_still
@@ -34,14 +33,11 @@ class Explorer:
         png = drawing.still()
         if not _someone_is_watching():
             return {"text/html": to_html(self.scene, png)}, {}
-        from tdengine.scenes.widget import build_widget, hide_while_shown, view_of
+        from tdengine.scenes.widget import show_widget
 
         # A saved widget dies with its kernel, and JupyterLab then tries no other form
         # of that output. So the still picture is an output of its own.
-        widget = build_widget(drawing)
-        still = hide_while_shown(widget, to_still(self.scene, png))
-        display(view_of(widget), raw=True)
-        return {"text/html": still}, {}
+        return {"text/html": show_widget(drawing, to_still(self.scene, png))}, {}
 
 
 def _someone_is_watching() -> bool:

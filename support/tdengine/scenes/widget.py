@@ -4,9 +4,12 @@ from html import escape
 from typing import Any
 
 import ipywidgets as widgets
+from IPython.display import display
 
 from tdengine.scenes.drawing import WIDTH, Drawing
 from tdengine.scenes.scene import Control
+
+_WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 
 
 def build_widget(drawing: Drawing) -> widgets.VBox:
@@ -40,19 +43,17 @@ def build_widget(drawing: Drawing) -> widgets.VBox:
     return box.add_class("td-widget")
 
 
-def view_of(box: widgets.VBox) -> dict[str, Any]:
-    """The output that shows ``box``, which ipywidgets 7 has no method to return."""
-    view = {"version_major": 2, "version_minor": 0, "model_id": box.model_id}
-    return {"application/vnd.jupyter.widget-view+json": view, "text/plain": ""}
-
-
-def hide_while_shown(box: widgets.VBox, html: str) -> str:
-    """Wrap ``html`` so that it shows only where and when ``box`` does not."""
+def show_widget(drawing: Drawing, still: str) -> str:
+    """Display a widget, and wrap `still` so that it shows only when that does not."""
+    box = build_widget(drawing)
     name = f"td-standby-{box.model_id}"
     # The rule is part of the widget, so it goes when the widget does.
     hidden = f".{name}, .jp-OutputArea-child:has(.{name})"
     box.children[0].value += f"<style>{hidden} {{ display: none }}</style>"
-    return f'<div class="{name}">{html}</div>'
+    # ipywidgets 7 has no method that returns this output.
+    view = {"version_major": 2, "version_minor": 0, "model_id": box.model_id}
+    display({_WIDGET_VIEW: view, "text/plain": ""}, raw=True)
+    return f'<div class="{name}">{still}</div>'
 
 
 def _slider(control: Control) -> widgets.SelectionSlider:

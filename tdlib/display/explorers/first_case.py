@@ -28,11 +28,12 @@ def explore_first_case(*, seed: int = 0) -> Explorer:
     Returns
     -------
     Explorer
+        With sliders for R and for how much people's activity differs.
 
     Examples
     --------
-    >>> [control.name for control in explore_first_case().scene.controls]
-    ['r', 'spread']
+    >>> explore_first_case().scene.start
+    {'r': 2, 'spread': 10}
     """
     check_seed(seed)
     n, mu, numbers = 100, 0.1, np.array(NUMBERS)

@@ -8,14 +8,8 @@ from numpy.typing import NDArray
 import tdlib as td
 from tdengine.scenes.explorer import Explorer
 from tdengine.scenes.scene import Axis, Control, Mark, Panel, Scene
-from tdlib.display.explorers.shared import (
-    TWENTIETHS,
-    check_seed,
-    lam_control,
-    mu_control,
-    random_snapshots,
-    time_axis,
-)
+from tdlib.display.explorers.shared import check_seed, random_snapshots, shares
+from tdlib.display.maps import LAMBDA_LABEL, MU_LABEL
 from tdlib.display.plots import layout
 
 
@@ -32,11 +26,12 @@ def explore_outbreak(*, seed: int = 0) -> Explorer:
     Returns
     -------
     Explorer
+        With sliders for λ, μ and the step, and a play button.
 
     Examples
     --------
-    >>> [control.name for control in explore_outbreak().scene.controls]
-    ['lam', 'mu', 'step']
+    >>> explore_outbreak().scene.start
+    {'lam': 0.2, 'mu': 0.1, 'step': 12}
     """
     check_seed(seed)
     steps = 120
@@ -48,9 +43,8 @@ def explore_outbreak(*, seed: int = 0) -> Explorer:
 
     @cache
     def states(lam: float, mu: float) -> NDArray:
-        run = td.simulate(
-            snapshots[:steps], lam, mu, infected=3, rng=seed, keep_states=True
-        )
+        played = snapshots[:steps]
+        run = td.simulate(played, lam, mu, infected=3, rng=seed, keep_states=True)
         return np.asarray(run.states)[0]
 
     def curve(lam: float, mu: float) -> NDArray:
@@ -59,36 +53,34 @@ def explore_outbreak(*, seed: int = 0) -> Explorer:
     def who(lam: float, mu: float, step: int) -> str:
         return _digits(states(lam, mu)[step])
 
+    def strengths(step: int) -> str:
+        return _digits(np.ceil(9 * weights[step, i, j]))
+
     controls = [
-        lam_control([0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 1], 0.2),
-        mu_control([0.05, 0.1, 0.2, 0.4], 0.1),
+        Control("lam", LAMBDA_LABEL, [0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 1], 0.2),
+        Control("mu", MU_LABEL, [0.05, 0.1, 0.2, 0.4], 0.1),
         Control("step", "step", range(steps + 1), 12, play=True),
     ]
     people = {"x": xy[:, 0], "y": xy[:, 1], "size": 7}
     drawn = [
-        Mark(
-            "ties",
-            ends=np.hstack([xy[i], xy[j]]),
-            strengths=lambda step: _digits(np.ceil(9 * weights[step, i, j])),
-        ),
+        Mark("ties", ends=np.hstack([xy[i], xy[j]]), strengths=strengths),
         Mark("points", "sky", "susceptible", **people),
         Mark("points", "red", "infected", only=who, **people),
     ]
     k, n = np.arange(steps + 1), snapshots.n_nodes
+    epidemic: dict = {"x": k, "y": curve}
     counted = [
-        Mark("line", "grey", "still to come", x=k, y=curve, width=1),
-        Mark(
-            "line", "red", "so far", x=k, y=curve, filled=True, upto=lambda step: step
-        ),
+        Mark("line", "grey", "still to come", **epidemic, width=1),
+        Mark("line", "red", "so far", **epidemic, filled=True, upto=lambda step: step),
         Mark("line", x=lambda step: [step] * 2, y=[0, n], width=1, dashed=True),
     ]
-    side = Axis("", (-1.04, 1.04))
+    side, time = Axis("", (-1.04, 1.04)), Axis("time (steps)", (0, steps))
     panels = [
         Panel(side, side, drawn, square=True, bare=True),
-        Panel(time_axis(steps), Axis("infected (people)", (0, n)), counted),
+        Panel(time, Axis("infected (people)", (0, n)), counted),
     ]
     readouts = {
-        "infected now": lambda lam, mu, step: str(states(lam, mu)[step].sum()),
+        "infected now": lambda lam, mu, step: str(curve(lam, mu)[step]),
         "final size": lambda lam, mu: str(curve(lam, mu)[-1]),
     }
     alt = (
@@ -111,11 +103,12 @@ def explore_mean_field(*, seed: int = 0) -> Explorer:
     Returns
     -------
     Explorer
+        With sliders for λ and μ, on both sides of the threshold.
 
     Examples
     --------
-    >>> [control.name for control in explore_mean_field().scene.controls]
-    ['lam', 'mu']
+    >>> explore_mean_field().scene.start
+    {'lam': 0.35, 'mu': 0.5}
     """
     check_seed(seed)
     steps = 200
@@ -141,8 +134,8 @@ def explore_mean_field(*, seed: int = 0) -> Explorer:
         return np.percentile(runs(lam, mu), q, axis=0, method="nearest")
 
     controls = [
-        lam_control(TWENTIETHS[:12], 0.35),
-        mu_control([0.1, 0.3, 0.5, 0.7, 0.9], 0.5),
+        Control("lam", LAMBDA_LABEL, shares(20)[:12], 0.35),
+        Control("mu", MU_LABEL, [0.1, 0.3, 0.5, 0.7, 0.9], 0.5),
     ]
     k = np.arange(steps + 1)
     marks = [
@@ -167,7 +160,8 @@ def explore_mean_field(*, seed: int = 0) -> Explorer:
         "The number infected against time, starting from everyone, by the linear "
         "bound, the mean field and simulation. All fall to zero below the threshold."
     )
-    panel = Panel(time_axis(steps), Axis("infected (people)", (0, 1.2 * n)), marks)
+    height = Axis("infected (people)", (0, 1.2 * n))
+    panel = Panel(Axis("time (steps)", (0, steps)), height, marks)
     title = "Mean field against simulation"
     return Explorer(Scene(title, alt, controls, [panel], readouts))
 

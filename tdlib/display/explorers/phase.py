@@ -10,16 +10,7 @@ from scipy.interpolate import CubicSpline
 import tdlib as td
 from tdengine.scenes.explorer import Explorer
 from tdengine.scenes.scene import Axis, Control, Mark, Panel, Scaled, Scene
-from tdlib.display.explorers.shared import (
-    HUNDREDTHS,
-    TWENTIETHS,
-    check_seed,
-    lam_control,
-    mu_control,
-    random_snapshots,
-    threshold_text,
-    time_axis,
-)
+from tdlib.display.explorers import shared
 from tdlib.display.maps import LAMBDA_LABEL, MU_LABEL
 
 # Equal angles crowd the points towards x = 0 and x = 1, where h bends most.
@@ -43,24 +34,25 @@ def explore_phase_diagram(*, seed: int = 0) -> Explorer:
     Returns
     -------
     Explorer
+        With sliders for the network's α, β and p, and the disease's λ and μ.
 
     Examples
     --------
-    >>> [control.name for control in explore_phase_diagram().scene.controls]
-    ['alpha', 'beta', 'p', 'lam', 'mu']
+    >>> explore_phase_diagram().scene.start
+    {'alpha': 0.1, 'beta': 50, 'p': 0.1, 'lam': 0.3, 'mu': 0.5}
     """
-    check_seed(seed)
+    shared.check_seed(seed)
 
     @cache
     def h(alpha: float, beta: float, p: float) -> NDArray:
-        return _table(random_snapshots(1000, seed, alpha=alpha, beta=beta, p=p))
+        return _table(shared.random_snapshots(1000, seed, alpha=alpha, beta=beta, p=p))
 
     controls = [
         Control("alpha", "decay rate α", [0.001, 0.01, 0.03, 0.1, 0.3], 0.1),
         Control("beta", "mean wait β", [5, 10, 25, 50, 100], 50),
         Control("p", "edge probability p", [0.02, 0.05, 0.1, 0.2], 0.1),
-        lam_control(HUNDREDTHS, 0.3),
-        mu_control(HUNDREDTHS, 0.5),
+        Control("lam", LAMBDA_LABEL, shared.shares(100), 0.3),
+        Control("mu", MU_LABEL, shared.shares(100), 0.5),
     ]
     readouts = {
         "critical value": Scaled(_X, h),
@@ -86,44 +78,39 @@ def explore_threshold(*, seed: int = 0) -> Explorer:
     Returns
     -------
     Explorer
+        With sliders for λ, μ and the half-life of a tie.
 
     Examples
     --------
-    >>> [control.name for control in explore_threshold().scene.controls]
-    ['lam', 'mu', 'half_life']
+    >>> explore_threshold().scene.start
+    {'lam': 0.5, 'mu': 0.3, 'half_life': 4}
     """
-    check_seed(seed)
+    shared.check_seed(seed)
     steps, every = 200, 4
-    snapshots = {
-        life: random_snapshots(steps, seed, alpha=np.log(2) / life, initial=0.2)
+    ties = {
+        life: shared.random_snapshots(steps, seed, alpha=np.log(2) / life, initial=0.2)
         for life in (1, 2, 4, 8, 16)
     }
     # Short records converge slowly, so these are ready before a slider moves.
-    tables = {life: _table(record) for life, record in snapshots.items()}
+    tables = {life: _table(snapshots) for life, snapshots in ties.items()}
 
     def h(half_life: int) -> NDArray:
         return tables[half_life]
 
     @cache
     def curve(lam: float, mu: float, half_life: int) -> NDArray:
-        runs = td.simulate(
-            snapshots[half_life], lam, mu, runs=20, infected=20, rng=seed
-        )
+        runs = td.simulate(ties[half_life], lam, mu, runs=20, infected=20, rng=seed)
         return runs.infected.mean(axis=0)[::every]
 
     controls = [
-        lam_control(TWENTIETHS, 0.5),
-        mu_control(TWENTIETHS[1::2], 0.3),
-        Control("half_life", "half-life of a tie (steps)", list(snapshots), 4),
+        Control("lam", LAMBDA_LABEL, shared.shares(20), 0.5),
+        Control("mu", MU_LABEL, shared.shares(20)[1::2], 0.3),
+        Control("half_life", "half-life of a tie (steps)", list(ties), 4),
     ]
     k = np.arange(0, steps + 1, every)
-    outbreak = Mark(
-        "line", "red", "mean of 20 runs", x=k, y=curve, filled=True, decimals=1
-    )
-    panels = [
-        _plane(h),
-        Panel(time_axis(steps), Axis("infected (people)", (0, 100)), [outbreak]),
-    ]
+    mean = Mark("line", "red", "mean of 20 runs", x=k, y=curve, filled=True, decimals=1)
+    time, height = Axis("time (steps)", (0, steps)), Axis("infected (people)", (0, 100))
+    panels = [_plane(h), Panel(time, height, [mean])]
     readouts = {
         "critical value": Scaled(_X, h),
         "threshold λ": lambda half_life, mu: _threshold(h(half_life), mu),
@@ -147,7 +134,7 @@ def _table(snapshots: td.Snapshots) -> NDArray:
 
 def _threshold(h: NDArray, mu: float) -> str:
     """Read the threshold off the line λ = x/h, μ = 1 - (1 - x)/h."""
-    return threshold_text(float(np.interp(mu, 1 - (1 - _X) / h, _X / h)))
+    return shared.threshold_text(float(np.interp(mu, 1 - (1 - _X) / h, _X / h)))
 
 
 def _plane(h: Callable[..., NDArray]) -> Panel:

@@ -1,28 +1,16 @@
-"""Controls and networks that several explorers have in common."""
+"""What several explorers have in common."""
 
-from collections.abc import Sequence
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 
 import tdlib as td
-from tdengine.scenes.scene import Axis, Control
-from tdlib.display.maps import LAMBDA_LABEL, MU_LABEL
-
-HUNDREDTHS = [k / 100 for k in range(1, 101)]
-TWENTIETHS = [k / 20 for k in range(1, 21)]
 
 
-def lam_control(values: Sequence[float], start: float) -> Control:
-    return Control("lam", LAMBDA_LABEL, values, start)
-
-
-def mu_control(values: Sequence[float], start: float) -> Control:
-    return Control("mu", MU_LABEL, values, start)
-
-
-def time_axis(end: float) -> Axis:
-    return Axis("time (steps)", (0, end))
+def shares(n: int) -> list[float]:
+    """The values 1/n, 2/n, ..., 1, for a slider."""
+    return [k / n for k in range(1, n + 1)]
 
 
 def check_seed(seed: int) -> None:
@@ -31,9 +19,9 @@ def check_seed(seed: int) -> None:
         raise ValueError(f"seed is {seed!r}; it must be a whole number, 0 or more")
 
 
-def random_snapshots(steps: int, seed: int, **model: float) -> td.Snapshots:
+def random_snapshots(steps: int, seed: int, **model: Any) -> td.Snapshots:
     """The first ``steps`` snapshots of a `random_network`, one time unit apart."""
-    network = td.random_network(steps=steps, rng=seed, **model)  # type: ignore[arg-type]
+    network = td.random_network(steps=steps, rng=seed, **model)
     return network.discretize(1, end=steps - 1)
 
 

@@ -9,12 +9,8 @@ from numpy.typing import NDArray
 import tdlib as td
 from tdengine.scenes.explorer import Explorer
 from tdengine.scenes.scene import Axis, Control, Mark, Panel, Scene
-from tdlib.display.explorers.shared import (
-    check_seed,
-    lam_control,
-    mu_control,
-    random_snapshots,
-)
+from tdlib.display.explorers.shared import check_seed, random_snapshots
+from tdlib.display.maps import LAMBDA_LABEL, MU_LABEL
 
 
 def explore_spectrum(*, seed: int = 0) -> Explorer:
@@ -30,18 +26,17 @@ def explore_spectrum(*, seed: int = 0) -> Explorer:
     Returns
     -------
     Explorer
+        With sliders for l, λ and μ, and both spectral radii as readouts.
 
     Examples
     --------
-    >>> [control.name for control in explore_spectrum().scene.controls]
-    ['l', 'lam', 'mu']
+    >>> explore_spectrum().scene.start
+    {'l': 5, 'lam': 0.6, 'mu': 0.5}
     """
     check_seed(seed)
     periods = list(range(1, 13))
-    network = td.random_network(
-        graph=nx.cycle_graph(6), alpha=0.3, beta=5, steps=len(periods), rng=seed
-    )
-    snapshots = network.discretize(1, end=len(periods) - 1)
+    ring = nx.cycle_graph(6)
+    snapshots = random_snapshots(len(periods), seed, graph=ring, alpha=0.3, beta=5)
 
     @cache
     def spectrum(l: int, lam: float, mu: float) -> NDArray:
@@ -60,8 +55,8 @@ def explore_spectrum(*, seed: int = 0) -> Explorer:
 
     controls = [
         Control("l", "period l", periods, 5),
-        lam_control([0.05, 0.1, 0.2, 0.4, 0.6, 0.8, 1], 0.6),
-        mu_control([0.1, 0.3, 0.5, 0.7, 0.9], 0.5),
+        Control("lam", LAMBDA_LABEL, [0.05, 0.1, 0.2, 0.4, 0.6, 0.8, 1], 0.6),
+        Control("mu", MU_LABEL, [0.1, 0.3, 0.5, 0.7, 0.9], 0.5),
     ]
     plane = [
         Mark("circle", "grey", "radius 1", radius=1, dashed=True, width=1.4),
@@ -70,7 +65,7 @@ def explore_spectrum(*, seed: int = 0) -> Explorer:
              x=lambda l, lam, mu: drawn(l, lam, mu).real,
              y=lambda l, lam, mu: drawn(l, lam, mu).imag),
     ]  # fmt: skip
-    against_period = [
+    radii = [
         Mark("line", "grey", x=[0, 13], y=[1, 1], dashed=True, width=1.4),
         Mark("line", "green", "ρ(S)", x=periods,
              y=lambda lam, mu: [min(rho_s(l, lam, mu), 100) for l in periods]),
@@ -87,9 +82,7 @@ def explore_spectrum(*, seed: int = 0) -> Explorer:
 
     panels = [
         Panel(Axis("real part", reach), Axis("imaginary part", reach), plane, True),
-        Panel(
-            Axis("period l", (0, 13)), Axis("spectral radius", (0, 4)), against_period
-        ),
+        Panel(Axis("period l", (0, 13)), Axis("spectral radius", (0, 4)), radii),
     ]
     readouts = {
         "ρ(M)": lambda l, lam, mu: f"{rho_m(l, lam, mu):.3f}",
@@ -116,11 +109,12 @@ def explore_period(*, seed: int = 0) -> Explorer:
     Returns
     -------
     Explorer
+        With sliders for l, the disease (one of two) and the initial ties.
 
     Examples
     --------
-    >>> [control.name for control in explore_period().scene.controls]
-    ['l', 'disease', 'initial']
+    >>> explore_period().scene.start
+    {'l': 50, 'disease': 0, 'initial': 0.5}
     """
     check_seed(seed)
     diseases = [(0.3, 0.7), (0.4, 0.6)]
@@ -144,6 +138,9 @@ def explore_period(*, seed: int = 0) -> Explorer:
     def value(l: int, disease: int, initial: float) -> float:
         return curve(disease, initial)[periods.index(l)]
 
+    def text(l: int, disease: int, initial: float) -> str:
+        return f"{value(l, disease, initial):.3f}"
+
     def error(l: int, disease: int, initial: float) -> str:
         return f"{value(l, disease, initial) - value(1000, disease, initial):+.3f}"
 
@@ -164,10 +161,8 @@ def explore_period(*, seed: int = 0) -> Explorer:
     height = Axis("critical value", limits)
     panel = Panel(Axis("period l (steps)", ends, log=True), height, marks)
     readouts = {
-        "critical value": lambda l, disease, initial: (
-            f"{value(l, disease, initial):.3f}"
-        ),
-        "at l = 1000": lambda disease, initial: f"{value(1000, disease, initial):.3f}",
+        "critical value": text,
+        "at l = 1000": lambda disease, initial: text(1000, disease, initial),
         "error": error,
     }
     alt = (

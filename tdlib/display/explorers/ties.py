@@ -9,11 +9,7 @@ from numpy.typing import NDArray
 import tdlib as td
 from tdengine.scenes.explorer import Explorer
 from tdengine.scenes.scene import Axis, Control, Mark, Panel, Scene
-from tdlib.display.explorers.shared import (
-    check_seed,
-    threshold_text,
-    time_axis,
-)
+from tdlib.display.explorers.shared import check_seed, threshold_text
 from tdlib.display.maps import LAMBDA_LABEL, MU_LABEL
 
 
@@ -30,11 +26,12 @@ def explore_tie(*, seed: int = 0) -> Explorer:
     Returns
     -------
     Explorer
+        With sliders for α, β and Δt, and the snapshots of both rules.
 
     Examples
     --------
-    >>> [control.name for control in explore_tie().scene.controls]
-    ['alpha', 'beta', 'dt']
+    >>> explore_tie().scene.start
+    {'alpha': 0.05, 'beta': 10, 'dt': 5}
     """
     check_seed(seed)
     end = 200
@@ -117,11 +114,12 @@ def explore_windows(*, seed: int = 0) -> Explorer:
     Returns
     -------
     Explorer
+        With sliders for the width and for α.
 
     Examples
     --------
-    >>> [control.name for control in explore_windows().scene.controls]
-    ['width', 'alpha']
+    >>> explore_windows().scene.start
+    {'width': 10, 'alpha': 0.1}
     """
     check_seed(seed)
     steps, shown, mu = 1000, 200, [0.01, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 1]
@@ -161,7 +159,7 @@ def explore_windows(*, seed: int = 0) -> Explorer:
         model(alpha)
         model(alpha, 1)
         model(alpha, 2)
-    k = np.arange(shown)
+    k, time = np.arange(shown), Axis("time (steps)", (0, shown))
     one_tie = [
         Mark("line", "orange", "time windows", x=k, steps=True, filled=True,
              y=lambda width, alpha: model(alpha, width)[0]),
@@ -173,7 +171,7 @@ def explore_windows(*, seed: int = 0) -> Explorer:
              x=lambda width, alpha: model(alpha, width)[1]),
     ]  # fmt: skip
     panels = [
-        Panel(time_axis(shown), Axis("strength of one tie", limits), one_tie),
+        Panel(time, Axis("strength of one tie", limits), one_tie),
         Panel(Axis(LAMBDA_LABEL, reach), Axis(MU_LABEL, (0, 1)), thresholds),
     ]
     readouts = {

@@ -80,7 +80,7 @@ def test_a_front_end_gets_a_widget_and_a_still(monkeypatch):
     shown = []
     monkeypatch.setattr("tdengine.scenes.explorer._someone_is_watching", lambda: True)
     monkeypatch.setattr(
-        "tdengine.scenes.explorer.display", lambda bundle, raw: shown.append(bundle)
+        "tdengine.scenes.widget.display", lambda bundle, raw: shown.append(bundle)
     )
     # ipywidgets 7 lacks this method.
     monkeypatch.delattr(ipywidgets.Widget, "_repr_mimebundle_", raising=False)
