@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tdengine.arrays import Floats
+from tdengine.durations import Duration, to_seconds
 from tdengine.limits import require_steps
-from tdlib.durations import Duration, to_seconds
 
 Seed = int | np.random.Generator | np.random.SeedSequence | None
 
@@ -16,13 +16,11 @@ Seed = int | np.random.Generator | np.random.SeedSequence | None
 def probabilities(value: ArrayLike, name: str) -> Floats:
     """Return `value` as an array of numbers in [0, 1]."""
     array = np.asarray(value)
+    rule = f"{name} must be a probability from 0 to 1"
     if array.dtype.kind not in "iuf":
-        raise ValueError(f"{name} must be a probability from 0 to 1, got {value!r}")
-    outside = ~((array >= 0) & (array <= 1))
-    if outside.any():
-        raise ValueError(
-            f"{name} must be a probability from 0 to 1, got {array[outside].flat[0]}"
-        )
+        raise ValueError(f"{rule}, got {value!r}")
+    if (outside := array[~((array >= 0) & (array <= 1))]).size:
+        raise ValueError(f"{rule}, got {outside[0]}")
     return array.astype(np.float64)
 
 
@@ -88,6 +86,13 @@ def one_of(value: object, name: str, allowed: tuple[str, ...]) -> None:
     if not isinstance(value, str) or value not in allowed:
         choices = " or ".join(map(repr, allowed))
         raise ValueError(f"{name} must be {choices}, got {value!r}")
+
+
+def exactly_one(**two: object) -> None:
+    """Check that one of two alternative arguments was given, and not the other."""
+    if sum(value is not None for value in two.values()) != 1:
+        got = " and ".join(f"{name}={value!r}" for name, value in two.items())
+        raise ValueError(f"give exactly one of {' and '.join(two)}, got {got}")
 
 
 def instance(value: object, name: str, kind: type, hint: str) -> None:

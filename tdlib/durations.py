@@ -6,6 +6,7 @@ from numbers import Real
 import numpy as np
 
 from tdengine.durations import Duration, to_seconds
+from tdlib import _checks
 
 __all__ = ["Duration", "step_probability", "to_seconds"]
 
@@ -43,23 +44,14 @@ def step_probability(
     >>> round(step_probability(10, rate=0.01), 5)
     0.09516
     """
-    step = to_seconds(dt, "dt")
-    if not 0 < step < math.inf:
-        raise ValueError(f"dt must be positive and finite; got {dt!r}")
-    if (rate is None) == (mean_time is None):
-        raise ValueError(
-            "give exactly one of rate and mean_time; "
-            f"got rate={rate!r} and mean_time={mean_time!r}"
-        )
+    step = _checks.time_span(dt, "dt")
+    _checks.exactly_one(rate=rate, mean_time=mean_time)
     if mean_time is not None:
         mean = to_seconds(mean_time, "mean_time")
         if mean <= 0:
             raise ValueError(f"mean_time must be positive; got {mean_time!r}")
         return -math.expm1(-step / mean)
-    if (
-        isinstance(rate, bool | np.timedelta64)
-        or not isinstance(rate, Real)
-        or not float(rate) >= 0
-    ):
+    number = isinstance(rate, Real) and not isinstance(rate, bool | np.timedelta64)
+    if rate is None or not (number and rate >= 0):
         raise ValueError(f"rate must be a number that is at least 0; got {rate!r}")
     return -math.expm1(-step * float(rate))

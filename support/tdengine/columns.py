@@ -10,34 +10,35 @@ from tdengine.arrays import Floats
 from tdengine.durations import to_seconds
 
 
-def as_times(values: Any, name: str) -> Floats:
-    """Return numbers as they are, and dates and time spans in seconds."""
+def as_times(values: Any, count: int) -> Floats:
+    """Return `count` times: numbers as they are, dates and time spans in seconds."""
     times = np.asarray(values)
-    if times.ndim == 1 and times.dtype.kind in "OMm":
+    if times.shape != (count,):
+        raise ValueError(
+            "u, v and t must be flat and equally long, "
+            f"got {count:,} pairs and times of shape {times.shape}"
+        )
+    if times.dtype.kind in "OMm":
         index = _index(times)
         if isinstance(index, pd.DatetimeIndex):
             index = index - pd.Timestamp(0, unit="s", tz=index.tz and "UTC")
         if isinstance(index, pd.TimedeltaIndex):
             index = index.total_seconds()
         times = index.to_numpy()
-    if times.size and times.dtype.kind not in "iuf":
-        raise ValueError(f"{name} must hold numbers or dates, got {times.flat[0]!r}")
+    if count and times.dtype.kind not in "iuf":
+        raise ValueError(f"t must hold numbers or dates, got {times[0]!r}")
     times = times.astype(np.float64, copy=False)
     if (bad := np.flatnonzero(~np.isfinite(times))).size:
-        raise ValueError(f"{name} must be finite, got {times.flat[bad[0]]} at {bad[0]}")
+        raise ValueError(f"t must be finite, got {times[bad[0]]} at {bad[0]}")
     return times
 
 
-def as_amounts(
-    values: Any, name: str, count: int, *, spans: bool = False
-) -> Floats | None:
+def as_amounts(values: Any, name: str, count: int) -> Floats:
     """Return `count` finite numbers, none negative, from as many or from one.
 
-    With `spans`, timedeltas or a text such as "5min" will do too, and become seconds.
-    None stays None.
+    For durations, timedeltas or a text such as "5min" will do too, and become seconds.
     """
-    if values is None:
-        return None
+    spans = name == "duration"
     if spans and isinstance(values, str):
         values = to_seconds(values, name)
     array = np.asarray(values)

@@ -13,29 +13,22 @@ from tdengine.pairs import pair_keys
 
 def linked_pairs(graph: nx.Graph) -> tuple[Integers, Integers, labels.Nodes]:
     """Return the positions of each linked pair, once, and the graph's nodes."""
-    _check_graph(graph, "graph")
     nodes = labels.distinct(graph)
-    ends = labels.positions((x for edge in graph.edges() for x in edge), nodes, "graph")
-    i, j = ends[::2], ends[1::2]
+    i, j = _ends(graph, nodes, "graph")
     keys = np.unique(pair_keys(i, j, len(nodes))[i != j])
     return keys // len(nodes), keys % len(nodes), nodes
 
 
 def initial_ties(
-    graph: nx.Graph | None, nodes: labels.Nodes, directed: bool
+    graph: nx.Graph, nodes: labels.Nodes, directed: bool
 ) -> tuple[Integers, Floats]:
     """Return the key and the weight of each tie in the argument `initial`."""
-    if graph is None:
-        return np.zeros(0, dtype=np.int64), np.zeros(0)
-    _check_graph(graph, "initial")
     if (graph.is_directed() and not directed) or nx.number_of_selfloops(graph):
         kind = "a graph" if directed else "undirected, like the contacts,"
         raise ValueError(f"initial must be {kind} with no self-loops, got {graph}")
     ties = graph.to_directed(as_view=True) if directed else graph
-    edges = list(ties.edges(data="weight", default=1.0))
-    i = labels.positions((edge[0] for edge in edges), nodes, "initial")
-    j = labels.positions((edge[1] for edge in edges), nodes, "initial")
-    weights = [edge[2] for edge in edges]
+    i, j = _ends(ties, nodes, "initial")
+    weights = [weight for _, _, weight in ties.edges(data="weight", default=1.0)]
     for weight in weights:
         if not (isinstance(weight, Real) and 0 <= float(weight) < math.inf):
             raise ValueError(
@@ -45,8 +38,7 @@ def initial_ties(
     return pair_keys(i, j, len(nodes), directed), np.array(weights, dtype=float)
 
 
-def _check_graph(graph: object, name: str) -> None:
-    if not isinstance(graph, nx.Graph):
-        raise ValueError(
-            f"{name} must be Graph, got {type(graph).__name__}; build one with networkx"
-        )
+def _ends(graph: nx.Graph, nodes: labels.Nodes, name: str) -> np.ndarray:
+    """Return the positions of the edges' two ends, as two rows."""
+    ends = (end for edge in graph.edges() for end in edge)
+    return labels.positions(ends, nodes, name).reshape(-1, 2).T

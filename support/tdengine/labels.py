@@ -19,9 +19,8 @@ def encode(
 ) -> tuple[NDArray[np.int32], NDArray[np.int32], Nodes]:
     """Return the positions of `u` and `v` among the nodes, and the nodes."""
     both = {"u": _factorize(u, "u"), "v": _factorize(v, "v")}
-    ordered = (
-        _sort({*both["u"][1], *both["v"][1]}) if nodes is None else distinct(nodes)
-    )
+    in_u, in_v = (found for _, found, _ in both.values())
+    ordered = _sort({*in_u, *in_v}) if nodes is None else distinct(nodes)
     ends = []
     for name, (codes, found, found_codes) in both.items():
         position = np.zeros(found_codes.max(initial=0) + 1, dtype=np.int32)
@@ -104,8 +103,5 @@ def _sort(labels: set[Any]) -> Nodes:
     try:
         return tuple(sorted(labels))
     except TypeError:  # Mixed kinds: numbers first, then the rest by their repr.
-        return tuple(
-            sorted(
-                labels, key=lambda x: (0, x) if isinstance(x, Real) else (1, repr(x))
-            )
-        )
+        numbers: set[Any] = {label for label in labels if isinstance(label, Real)}
+        return *sorted(numbers), *sorted(labels - numbers, key=repr)

@@ -65,18 +65,13 @@ def find_pairs(i: NDArray[Any], j: NDArray[Any], nodes: Nodes, directed: bool) -
     return Pairs(nodes, directed, keys, index, (i > j) & (not directed))
 
 
-def sort_contacts(pairs: Pairs, times: Floats, *others: Any) -> tuple[Pairs, list[Any]]:
-    """Sort by time; return the pairs, and read-only copies of the other columns."""
-    if times.shape != pairs.index.shape:
-        raise ValueError(
-            "u, v and t must be flat and equally long, "
-            f"got {len(pairs.index):,} pairs and times of shape {times.shape}"
-        )
-    *copies, index, flipped = sort_by_time(times, *others, pairs.index, pairs.flipped)
+def sort_contacts(pairs: Pairs, columns: dict[str, Floats]) -> tuple[Pairs, dict]:
+    """Sort the pairs, and read-only copies of the `columns`, by the first column."""
+    *copies, index, flips = sort_by_time(*columns.values(), pairs.index, pairs.flipped)
     for copy in copies:
-        if copy is not None:
-            copy.flags.writeable = False
-    return replace(pairs, index=index, flipped=flipped), copies
+        copy.flags.writeable = False
+    in_order = replace(pairs, index=index, flipped=flips)
+    return in_order, dict(zip(columns, copies, strict=True))
 
 
 def unique_keys(keys: Integers) -> tuple[Integers, NDArray[np.int32]]:

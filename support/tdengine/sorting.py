@@ -13,31 +13,27 @@ WORTH_COMPILING = 10**6  # Fewer rows are dealt with before a kernel has even lo
 _PARTS = 1024
 
 
-def sort_by_time(times: Floats, *others: Any) -> list[Any]:
-    """Return sorted copies of `times` and the `others`, among which None stays None.
+def sort_by_time(times: Floats, *others: NDArray[Any]) -> list[NDArray[Any]]:
+    """Return sorted copies of `times` and the `others`.
 
     Fetching rows at random from a long column is slow. So they are first dealt into
     equal spans of time, and each span is then sorted within the processor's cache.
     """
-    columns, edges = (times, *others), np.array([0, len(times)])
     if len(times) < WORTH_COMPILING:
-        copies: list[Any] = [x if x is None else x.copy() for x in columns]
+        copies, edges = [x.copy() for x in (times, *others)], np.array([0, len(times)])
     else:
-        part = _scaled(times, _PARTS - 1, np.uint16)
-        counts = np.zeros(_PARTS, dtype=np.int64)
-        np.add.at(counts, part, 1)
+        part, counts = _scaled(times, _PARTS - 1, np.uint16), np.zeros(_PARTS, np.int64)
+        np.add.at(counts, part, 1)  # np.bincount would make a copy four times as large.
         edges = np.append(0, counts.cumsum())
-        copies = [x if x is None else np.empty(len(x), x.dtype) for x in columns]
-        for column, copy in zip(columns, copies, strict=True):
-            if column is not None:
-                _deal(column, part, edges.copy(), copy)
-    for span in (slice(*ends) for ends in pairwise(edges)):
-        t = copies[0][span]
+        copies = [np.empty(len(x), x.dtype) for x in (times, *others)]
+        for column, copy in zip((times, *others), copies, strict=True):
+            _deal(column, part, edges.copy(), copy)
+    for first, stop in pairwise(edges):
+        t = copies[0][first:stop]
         if (t[1:] < t[:-1]).any():
             order = stable_order(t)
             for copy in copies:
-                if copy is not None:
-                    copy[span] = copy[span].take(order)
+                copy[first:stop] = copy[first:stop].take(order)
     return copies
 
 
@@ -62,9 +58,7 @@ def _scaled(times: Floats, top: int, kind: type) -> Any:
 
 
 @kernel
-def _deal(
-    column: NDArray[Any], part: NDArray[Any], place: Integers, out: NDArray[Any]
-) -> None:
+def _deal(column: NDArray, part: NDArray, place: Integers, out: NDArray) -> None:
     """Copy each row to the next free `place` of its part in `out`."""
     for n in range(len(column)):
         out[place[part[n]]] = column[n]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tdengine import columns as convert
+from tdengine.columns import quotient, rounding
 from tdengine.limits import require_memory
 from tdlib import _checks
 from tdlib.durations import Duration
@@ -55,7 +55,7 @@ def to_readings(self: Contacts, every: Duration) -> Contacts:
     if empty := np.count_nonzero(self.duration == 0):
         message = f"{empty:,} of {len(self):,} meetings have length 0"
         warnings.warn(f"{message}, and leave no reading", stacklevel=2)
-    ratio = convert.quotient(self.duration, every, convert.rounding(self.t))
+    ratio = quotient(self.duration, every, rounding(self.t))
     counts = np.ceil(ratio).astype(np.int64)
     meeting = np.arange(len(self)).repeat(counts)
     k = np.arange(len(meeting)) - (counts.cumsum() - counts)[meeting]
@@ -63,7 +63,7 @@ def to_readings(self: Contacts, every: Duration) -> Contacts:
     if self.weight is not None:
         weight *= self.weight[meeting]
     t = self.t[meeting] + k * every
-    return self._take(meeting, t, weight=weight, duration=None)
+    return self._take(meeting, t=t, weight=weight, duration=None)
 
 
 def to_meetings(self: Contacts, gap: Duration, *, reading: Duration) -> Contacts:
@@ -99,11 +99,11 @@ def to_meetings(self: Contacts, gap: Duration, *, reading: Duration) -> Contacts
         )
     order = np.argsort(self._pairs.index, kind="stable")
     begins = np.diff(self._pairs.index[order], prepend=-1) != 0
-    begins[1:] |= np.diff(self.t[order]) > gap + convert.rounding(self.t)
+    begins[1:] |= np.diff(self.t[order]) > gap + rounding(self.t)
     first, last = order[begins], order[np.roll(begins, -1)]
     columns = {"duration": self.t[last] - self.t[first] + reading}
     if self.weight is not None:
         meeting = begins.cumsum() - 1
         total = np.bincount(meeting, self.weight[order])
         columns["weight"] = total / np.bincount(meeting)
-    return self._take(first, self.t[first], **columns)
+    return self._take(first, **columns)

@@ -5,11 +5,10 @@ import math
 import networkx as nx
 import numpy as np
 
-from tdengine.graphs import linked_pairs
 from tdengine.limits import require_memory
 from tdlib import _checks
 from tdlib.contacts.container import Contacts
-from tdlib.contacts.generators import BYTES_PER_CONTACT, require_room
+from tdlib.contacts.generators import BYTES_PER_CONTACT, plan_contacts
 from tdlib.durations import Duration
 
 # The chance that cutting off the infinite past changes any contact of a Hawkes record.
@@ -60,21 +59,16 @@ def hawkes_contacts(
     >>> round(1e6 / len(contacts))
     10
     """
-    wait, span = (
-        _checks.time_span(beta, "beta"),
-        _checks.time_span(duration, "duration"),
-    )
+    i, j, nodes, wait, span = plan_contacts(graph, beta, duration)
     lag = _checks.time_span(delay, "delay")
     if not 0 <= _checks.finite(branching, "branching") <= 0.999:
         raise ValueError(f"branching must be from 0 to 0.999, got {branching!r}")
     random = _checks.generator(rng)
-    i, j, nodes = linked_pairs(graph)
     # Bursts that began before -past leave, on average, this many contacts after 0:
     # len(i) * (memory / wait) * branching * exp(-past / memory).
     memory = lag / (1 - branching)
     inherited = len(i) * memory / wait * branching
     past = memory * math.log(max(inherited / _NEGLIGIBLE, 1))
-    require_room(len(i) * span / wait)
     require_memory(
         BYTES_PER_CONTACT * len(i) * (past + span) / wait,
         f"A stationary start, which takes {past:.3g} time units of earlier contacts,",
@@ -129,15 +123,10 @@ def renewal_contacts(
     >>> round(1225 * 1000 / len(contacts))
     10
     """
-    wait, span = (
-        _checks.time_span(beta, "beta"),
-        _checks.time_span(duration, "duration"),
-    )
+    i, j, nodes, wait, span = plan_contacts(graph, beta, duration)
     if _checks.finite(tail, "tail") < 1.01:
         raise ValueError(f"tail must be 1.01 or more, got {tail!r}")
     random = _checks.generator(rng)
-    i, j, nodes = linked_pairs(graph)
-    require_room(len(i) * span / wait)
 
     scale = (tail - 1) * wait
     # A random moment tends to fall in a long wait: what is left has exponent tail - 1.
@@ -190,4 +179,4 @@ def shuffle_times(contacts: Contacts, *, rng: _checks.Seed = None) -> Contacts:
     """
     _checks.instance(contacts, "contacts", Contacts, "use Contacts(u, v, t)")
     order = _checks.generator(rng).permutation(len(contacts))
-    return contacts._take(order, contacts.t)
+    return contacts._take(order, t=contacts.t)

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
-from typing import Any
+from typing import Any, Self
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from tdengine import columns as convert
 from tdengine import labels
 from tdengine.arrays import Floats
+from tdengine.columns import as_amounts, as_times
 from tdengine.files.read import read_frame
 from tdengine.pairs import Pairs, find_pairs, sort_contacts
 from tdlib import _checks
@@ -48,10 +48,7 @@ class Contacts:
     ('a', 'b', 'c')
     """
 
-    __slots__ = ("_duration", "_pairs", "_t", "_weight")
-    _t: Floats
-    _weight: Floats | None
-    _duration: Floats | None
+    __slots__ = ("_columns", "_pairs")
 
     def __init__(
         self,
@@ -66,7 +63,7 @@ class Contacts:
     ) -> None:
         directed = _checks.flag(directed, "directed")
         pairs = find_pairs(*labels.encode(u, v, nodes), directed)
-        self._store(pairs, t, weight, duration)
+        self._store(pairs, t, weight=weight, duration=duration)
 
     @classmethod
     def from_indices(
@@ -79,7 +76,7 @@ class Contacts:
         weight: ArrayLike | None = None,
         duration: ArrayLike | None = None,
         directed: bool = False,
-    ) -> Contacts:
+    ) -> Self:
         """Build a record from positions in `nodes`, in place of labels.
 
         Parameters
@@ -103,7 +100,7 @@ class Contacts:
         j = labels.checked_positions(j, ordered, "j")
         pairs = find_pairs(i, j, ordered, _checks.flag(directed, "directed"))
         contacts = cls.__new__(cls)
-        contacts._store(pairs, t, weight, duration)
+        contacts._store(pairs, t, weight=weight, duration=duration)
         return contacts
 
     @classmethod
@@ -148,38 +145,35 @@ class Contacts:
                 given.setdefault(name, name)
         record = read_frame(frame, given | {"columns": columns})
         u, v = labels.as_array(tuple(record.nodes))[record.ends]
+        if nodes is not None:
+            nodes = [node for node in nodes if not record.excludes(node)]
         return cls(
             u,
             v,
             record.times.t,
-            nodes=nodes
-            if nodes is None
-            else [n for n in nodes if not record.excludes(n)],
+            nodes=nodes,
             weight=record.weight,
             duration=record.duration,
             directed=given.get("directed", False),
         )
 
-    def _store(self, pairs: Pairs, t: ArrayLike, weight: Any, duration: Any) -> None:
-        times, count = convert.as_times(t, "t"), len(pairs.index)
-        weights = convert.as_amounts(weight, "weight", count)
-        lengths = convert.as_amounts(duration, "duration", count, spans=True)
-        self._pairs, columns = sort_contacts(pairs, times, weights, lengths)
-        self._t, self._weight, self._duration = columns
+    def _store(self, pairs: Pairs, t: ArrayLike, **amounts: Any) -> None:
+        columns = {"t": as_times(t, len(pairs.index))}
+        for name, values in amounts.items():
+            if values is not None:
+                columns[name] = as_amounts(values, name, len(pairs.index))
+        self._pairs, self._columns = sort_contacts(pairs, columns)
 
-    def _take(self, rows: NDArray[Any], t: Floats, **changed: Any) -> Contacts:
-        """Return the contacts in `rows` at new times, and with `changed` columns."""
-        columns = {"weight": self.weight, "duration": self.duration}
-        kept = {name: x[rows] for name, x in columns.items() if x is not None}
-        ends, options = (self.i[rows], self.j[rows]), kept | changed
-        return self.from_indices(
-            *ends, t, self.nodes, directed=self.directed, **options
-        )
+    def _take(self, rows: NDArray[Any], **changed: Any) -> Contacts:
+        """Return the contacts in `rows`, with some of their columns `changed`."""
+        kept = {name: x[rows] for name, x in self._columns.items()} | changed
+        i, j = self.i[rows], self.j[rows]
+        return self.from_indices(i, j, nodes=self.nodes, directed=self.directed, **kept)
 
     @property
     def t(self) -> Floats:
         """The times, in increasing order."""
-        return self._t
+        return self._columns["t"]
 
     @property
     def i(self) -> NDArray[np.int32]:
@@ -204,12 +198,12 @@ class Contacts:
     @property
     def weight(self) -> Floats | None:
         """The weight of each contact, or None if none was given and all count 1."""
-        return self._weight
+        return self._columns.get("weight")
 
     @property
     def duration(self) -> Floats | None:
         """The length of each contact, or None if contacts are instants."""
-        return self._duration
+        return self._columns.get("duration")
 
     @property
     def directed(self) -> bool:
@@ -245,11 +239,11 @@ class Contacts:
         <Contacts: 1 contacts among 3 nodes, t = 2 to 2>
         """
         keep = np.asarray(mask)
-        if keep.dtype != bool or keep.shape != self._t.shape:
+        if keep.dtype != bool or keep.shape != self.t.shape:
             raise ValueError(
                 f"mask must be {len(self)} booleans, got {keep.dtype} {keep.shape}"
             )
-        return self._take(keep, self.t[keep])
+        return self._take(keep)
 
     to_readings = _meetings.to_readings
     to_meetings = _meetings.to_meetings
@@ -268,12 +262,10 @@ class Contacts:
            u  v    t  weight
         0  a  b  1.0     2.0
         """
-        columns = {"weight": self.weight, "duration": self.duration}
-        extra = {name: x for name, x in columns.items() if x is not None}
-        frame = pd.DataFrame({"u": self.u, "v": self.v, "t": self.t, **extra})
+        frame = pd.DataFrame({"u": self.u, "v": self.v, **self._columns})
+        extra = {name: True for name in self._columns if name != "t"}
         if extra or self.directed:
-            frame.attrs["tdlib"] = dict.fromkeys(extra, True)
-            frame.attrs["tdlib"]["directed"] = self.directed
+            frame.attrs["tdlib"] = extra | {"directed": self.directed}
         return frame
 
     def to_networkx(self) -> nx.Graph:
@@ -294,7 +286,7 @@ class Contacts:
         totals = {"weight": np.bincount(pair, self.weight).tolist()}
         if self.duration is not None:
             totals["duration"] = np.bincount(pair, self.duration).tolist()
-        graph = nx.empty_graph(0, nx.DiGraph if self.directed else nx.Graph)
+        graph = nx.DiGraph() if self.directed else nx.Graph()
         graph.add_nodes_from(self.nodes)
         for n, key in enumerate(keys.tolist()):
             u, v = (self.nodes[end] for end in divmod(key, self.n_nodes))
@@ -302,10 +294,10 @@ class Contacts:
         return graph
 
     def __len__(self) -> int:
-        return len(self._t)
+        return len(self.t)
 
     def __repr__(self) -> str:
-        span = f", t = {self._t[0]:.12g} to {self._t[-1]:.12g}" if len(self) else ""
+        span = f", t = {self.t[0]:.12g} to {self.t[-1]:.12g}" if len(self) else ""
         kind = "directed " * self.directed + "weighted " * (self.weight is not None)
         kind += "contacts" if self.duration is None else "meetings"
         return f"<Contacts: {len(self):,} {kind} among {self.n_nodes:,} nodes{span}>"

@@ -1,5 +1,7 @@
 """Public face-to-face contact records of the SocioPatterns collaboration."""
 
+import pandas as pd
+
 from tdengine.downloads import fetch
 from tdlib.contacts.container import Contacts
 
@@ -76,8 +78,6 @@ def load_dataset(name: str) -> Contacts:
     >>> len(load_dataset("workplace"))  # doctest: +SKIP
     9827
     """
-    import pandas as pd
-
     _check_name(name, tuple(CONTACTS))
     path = fetch(*CONTACTS[name], MIRRORS)
     t, u, v = pd.read_csv(path, sep=r"\s+", header=None, usecols=[0, 1, 2]).to_numpy().T
@@ -104,8 +104,6 @@ def load_groups(name: str) -> dict[int, str]:
     >>> load_groups("hospital")[1157]  # doctest: +SKIP
     'MED'
     """
-    import pandas as pd
-
     _check_name(name, ("workplace", "hospital", "primary_school"))
     if name == "workplace":
         file, pairs = DEPARTMENTS, [(0, 1)]

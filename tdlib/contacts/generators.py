@@ -2,7 +2,9 @@
 
 import networkx as nx
 
+from tdengine.arrays import Integers
 from tdengine.graphs import linked_pairs
+from tdengine.labels import Nodes
 from tdengine.limits import require_memory
 from tdlib import _checks
 from tdlib.contacts.container import Contacts
@@ -40,20 +42,23 @@ def poisson_contacts(
     >>> poisson_contacts(nx.path_graph(3), beta=10, duration=1000, rng=0).nodes
     (0, 1, 2)
     """
-    wait = _checks.time_span(beta, "beta")
-    span = _checks.time_span(duration, "duration")
+    i, j, nodes, wait, span = plan_contacts(graph, beta, duration)
     random = _checks.generator(rng)
-    i, j, nodes = linked_pairs(graph)
-    require_room(len(i) * span / wait)
     counts = random.poisson(span / wait, size=len(i))
     times = random.uniform(0, span, size=counts.sum())
     return Contacts.from_indices(i.repeat(counts), j.repeat(counts), times, nodes)
 
 
-def require_room(expected: float) -> None:
-    """Refuse to draw more contacts than fit in memory."""
-    require_memory(
-        BYTES_PER_CONTACT * expected,
-        f"About {expected:,.0f} contacts",
-        "Use a longer wait, a shorter duration or fewer edges.",
-    )
+def plan_contacts(
+    graph: nx.Graph, beta: Duration, duration: Duration
+) -> tuple[Integers, Integers, Nodes, float, float]:
+    """Check what every generator takes; return the pairs, nodes, wait and span."""
+    wait = _checks.time_span(beta, "beta")
+    span = _checks.time_span(duration, "duration")
+    _checks.instance(graph, "graph", nx.Graph, "build one with networkx")
+    i, j, nodes = linked_pairs(graph)
+    expected = len(i) * span / wait
+    what = f"About {expected:,.0f} contacts"
+    remedy = "Use a longer wait, a shorter duration or fewer edges."
+    require_memory(BYTES_PER_CONTACT * expected, what, remedy)
+    return i, j, nodes, wait, span

@@ -170,7 +170,6 @@ def read_contacts(
         duration=record.duration,
         directed=bool(directed),
     )
-    assert isinstance(contacts, FileContacts)
     contacts.source, contacts.findings = record.source, tuple(record.notes.findings)
     contacts.time_kind, contacts.zone = record.times.kind, record.zone
     return contacts

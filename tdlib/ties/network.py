@@ -80,11 +80,7 @@ class TieDecayNetwork:
                 "contacts must be instants, but these have a duration; "
                 "use contacts.to_readings(every) to turn meetings into readings"
             )
-        if (alpha is None) == (half_life is None):
-            raise ValueError(
-                "give exactly one of alpha and half_life, "
-                f"got alpha={alpha!r} and half_life={half_life!r}"
-            )
+        _checks.exactly_one(alpha=alpha, half_life=half_life)
         if half_life is not None:
             alpha = math.log(2) / _checks.time_span(half_life, "half_life")
         if start is None and not len(contacts):
@@ -94,13 +90,14 @@ class TieDecayNetwork:
         self.initial = initial
         self.start = _checks.finite(contacts.t[0] if start is None else start, "start")
         self.period = None if period is None else _checks.time_span(period, "period")
-        if self.period is None:
-            self._starting_ties = initial_ties(initial, self.nodes, self.directed)
-        else:
+        self._starting_ties = np.zeros(0, dtype=np.int64), np.zeros(0)
+        if self.period is not None:
             self._check_period(self.period)
             pair, t, sizes = self._contacts_until(math.inf)
-            carried = self._carried_over(pair, t - self.start, sizes, self.period)
-            self._starting_ties = carried
+            self._starting_ties = self._carried_over(pair, t - self.start, sizes)
+        elif initial is not None:
+            _checks.instance(initial, "initial", nx.Graph, "build one with networkx")
+            self._starting_ties = initial_ties(initial, self.nodes, self.directed)
 
     @property
     def half_life(self) -> float:
@@ -202,14 +199,10 @@ class TieDecayNetwork:
                 "rule must be 'exact' for weighted contacts, got 'indicator', which "
                 "adds 1 for each pair that met and has no place for a weight"
             )
-        elif self.period is None:
-            sizes = first_in_step(pair, steps)
-        else:  # The step after the last is the first.
-            order = np.argsort(steps % n_steps, kind="stable")
-            pair, steps = pair[order], steps[order] % n_steps
-            sizes = first_in_step(pair, steps)
-            since_start = steps.astype(float) * dt
-            starting = self._carried_over(pair, since_start, sizes, self.period)
+        else:  # With a period, the step after the last is the first.
+            sizes = first_in_step(pair, steps % n_steps if self.period else steps)
+            if self.period:
+                starting = self._carried_over(pair, steps.astype(float) * dt, sizes)
         pairs, decay = self.contacts._pairs, self.alpha * dt
         ties = decaying_ties(pairs, pair, steps, sizes, starting, n_steps, decay)
         return Snapshots(ties, self.nodes, dt, self.start)
@@ -307,11 +300,12 @@ class TieDecayNetwork:
         return self.contacts._pairs.index[used], t[used], sizes[used]
 
     def _carried_over(
-        self, pair: NDArray[np.int32], since_start: Floats, sizes: Floats, period: float
+        self, pair: NDArray[np.int32], since_start: Floats, sizes: Floats
     ) -> tuple[Integers, Floats]:
         """Sum what all earlier repeats of these jumps leave of each tie at `start`."""
-        last_repeat = sizes * np.exp(-self.alpha * (period - since_start))
-        all_repeats = last_repeat / -math.expm1(-self.alpha * period)
+        assert self.period is not None
+        last_repeat = sizes * np.exp(-self.alpha * (self.period - since_start))
+        all_repeats = last_repeat / -math.expm1(-self.alpha * self.period)
         return self.contacts._pairs.keys, np.bincount(pair, all_repeats).astype(float)
 
     def _check_period(self, period: float) -> None:

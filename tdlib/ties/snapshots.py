@@ -80,11 +80,10 @@ class Snapshots:
         <Snapshots: 1 steps, 2 nodes, 1 directed ties, dt = 1>
         """
         ties = ties_from_matrices(matrices, _checks.flag(directed, "directed"))
-        ordered = labels.distinct(range(ties.n_nodes) if nodes is None else nodes)
-        if len(ordered) != ties.n_nodes:
-            raise ValueError(
-                f"nodes must hold {ties.n_nodes} labels, got {len(ordered)}"
-            )
+        n = ties.n_nodes
+        ordered = labels.distinct(range(n) if nodes is None else nodes)
+        if len(ordered) != n:
+            raise ValueError(f"nodes must hold {n} labels, got {len(ordered)}")
         return cls(ties, ordered)
 
     @property
@@ -114,9 +113,7 @@ class Snapshots:
         >>> Snapshots.from_matrices([[[0, 2], [2, 0]]] * 3).total_strength()
         array([2., 2., 2.])
         """
-        return np.array(
-            [strengths.sum() for strengths in self._ties.strengths_by_step()]
-        )
+        return np.array([ties.sum() for ties in self._ties.strengths_by_step()])
 
     def to_dense(self) -> Floats:
         """Return all of the uncapped matrices in one array.
@@ -136,13 +133,10 @@ class Snapshots:
             f"A dense array of shape {shape}",
             "Take a slice, or loop over the sparse snapshots.",
         )
-        dense, source, target = np.zeros(shape), self._ties.source, self._ties.target
-        for matrix, strengths in zip(
-            dense, self._ties.strengths_by_step(), strict=True
-        ):
-            matrix[source, target] = strengths
-            if not self.directed:
-                matrix[target, source] = strengths
+        dense = np.zeros(shape)
+        source, target, tie = self._ties.arcs()
+        for k, strengths in enumerate(self._ties.strengths_by_step()):
+            dense[k][source, target] = strengths[tie]
         return dense
 
     def __len__(self) -> int:
@@ -156,13 +150,12 @@ class Snapshots:
     @overload
     def __getitem__(self, key: slice) -> Snapshots: ...
     def __getitem__(self, key: int | slice) -> sparse.csr_array | Snapshots:
+        count, ties = len(self), self._ties
         if isinstance(key, slice):
-            return self._slice(range(len(self))[key])
-        if not -len(self) <= operator.index(key) < len(self):
-            raise IndexError(
-                f"there are {len(self)} snapshots, so none has index {key}"
-            )
-        k, ties = key % len(self), self._ties
+            return self._slice(range(count)[key])
+        if not -count <= operator.index(key) < count:
+            raise IndexError(f"there are {count} snapshots, so none has index {key}")
+        k = key % count
         return ties.matrix(ties.strengths(ties.latest_events(k + 1), k))
 
     def _slice(self, steps: range) -> Snapshots:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from tdengine.arrays import Floats, Integers
-from tdengine.pairs import Pairs
+from tdengine.pairs import Pairs, pair_keys
 from tdengine.solver.jit import kernel
 from tdengine.solver.tie_list import TieList
 
@@ -88,11 +88,9 @@ def held_ties(
     # A tie is switched off when its window ends, unless a later event renews it.
     steps = np.concatenate([step[new] + held, step[new]])
     values = np.concatenate([np.zeros(len(strengths)), strengths], dtype=float)
-    events = np.argsort(steps, kind="stable")[: np.count_nonzero(steps < n_steps)]
-    keys = np.tile(keys[new], 2)[events]
-    return TieList.from_keys(
-        n_nodes, n_steps, keys, steps[events], values[events], directed=directed
-    )
+    kept = np.argsort(steps, kind="stable")[: np.count_nonzero(steps < n_steps)]
+    events = np.tile(keys[new], 2)[kept], steps[kept], values[kept]
+    return TieList.from_keys(n_nodes, n_steps, *events, directed=directed)
 
 
 def ties_from_matrices(matrices: Iterable[Any], directed: bool) -> TieList:
@@ -100,15 +98,15 @@ def ties_from_matrices(matrices: Iterable[Any], directed: bool) -> TieList:
     keys, values = [], []
     old_keys, old_values = np.zeros(0, dtype=np.int64), np.zeros(0)
     n_nodes = None
-    for k, matrix in enumerate(matrices):
-        n_nodes, new_keys, new_values = _entries(
-            matrix, f"matrices[{k}]", n_nodes, directed
-        )
+    for k, given in enumerate(matrices):
+        name = f"matrices[{k}]"
+        matrix = _square(given, name, n_nodes)
+        n_nodes = matrix.shape[0]
+        new_keys, new_values = _entries(matrix, name, directed)
         either, before, after = new_keys, old_values, new_values
         if not np.array_equal(old_keys, new_keys):
-            either, place = np.unique(
-                np.append(old_keys, new_keys), return_inverse=True
-            )
+            both = np.append(old_keys, new_keys)
+            either, place = np.unique(both, return_inverse=True)
             before, after = np.zeros((2, len(either)))
             before[place[: len(old_keys)]] = old_values
             after[place[len(old_keys) :]] = new_values
@@ -118,20 +116,12 @@ def ties_from_matrices(matrices: Iterable[Any], directed: bool) -> TieList:
     if n_nodes is None:
         raise ValueError("matrices must hold at least one matrix, got none")
     steps = np.arange(len(keys)).repeat([len(changed) for changed in keys])
-    return TieList.from_keys(
-        n_nodes,
-        len(keys),
-        np.concatenate(keys),
-        steps,
-        np.concatenate(values),
-        directed=directed,
-    )
+    events = np.concatenate(keys), steps, np.concatenate(values)
+    return TieList.from_keys(n_nodes, len(keys), *events, directed=directed)
 
 
-def _entries(
-    matrix: Any, name: str, n_nodes: int | None, directed: bool
-) -> tuple[int, Integers, Floats]:
-    """Check one matrix; return its size and the keys and strengths of its ties."""
+def _square(matrix: Any, name: str, n_nodes: int | None) -> Any:
+    """Return a square matrix of floats, which has `n_nodes` rows if that is known."""
     if not sparse.issparse(matrix):
         matrix = np.asarray(matrix)
     size = matrix.shape[0] if n_nodes is None and matrix.ndim else n_nodes
@@ -140,7 +130,11 @@ def _entries(
         raise ValueError(f"{name} must be {wanted}, got shape {matrix.shape}")
     if matrix.dtype.kind not in "biuf":
         raise ValueError(f"{name} must hold real numbers, got {matrix.dtype}")
-    matrix = matrix.astype(np.float64)
+    return matrix.astype(np.float64)
+
+
+def _entries(matrix: Any, name: str, directed: bool) -> tuple[Integers, Floats]:
+    """Check the entries of a matrix; return the keys and strengths of its ties."""
     if sparse.issparse(matrix):
         entries = sparse.coo_array(matrix)
         entries.sum_duplicates()
@@ -156,15 +150,15 @@ def _entries(
         if wrong.any():
             n = wrong.argmax()
             raise ValueError(f"{name} must {rule}, got {values[n]} at ({i[n]}, {j[n]})")
-    keys, mirrored = i.astype(np.int64) * size + j, j.astype(np.int64) * size + i
+    keys = pair_keys(i, j, matrix.shape[0], directed=True)
     if directed:
-        return size, keys, values
-    order, mirror_order = np.argsort(keys), np.argsort(mirrored)
-    if (keys[order] != mirrored[mirror_order]).any() or (
-        abs(values[order] - values[mirror_order]) > 1e-12 * values[order]
-    ).any():
+        return keys, values
+    mirrored = pair_keys(j, i, matrix.shape[0], directed=True)
+    order = np.argsort(mirrored)  # The keys themselves are in order already.
+    differ = (keys != mirrored[order]) | (abs(values - values[order]) > 1e-12 * values)
+    if differ.any():
         raise ValueError(
             f"{name} must be symmetric, but it differs from its transpose; "
             "for one-way ties, pass directed=True"
         )
-    return size, keys[i < j], values[i < j]
+    return keys[i < j], values[i < j]
