@@ -152,9 +152,8 @@ class Contacts:
             v,
             record.times.t,
             nodes=nodes,
-            weight=record.weight,
-            duration=record.duration,
             directed=given.get("directed", False),
+            **record.amounts,
         )
 
     def _store(self, pairs: Pairs, t: ArrayLike, **amounts: Any) -> None:

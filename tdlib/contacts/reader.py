@@ -161,14 +161,9 @@ def read_contacts(
     """
     options = {name: value for name, value in locals().items() if name != "path"}
     record = read_file(Path(path).expanduser(), make_request(options))
+    (i, j), t = record.ends, record.times.t
     contacts = FileContacts.from_indices(
-        record.ends[0],
-        record.ends[1],
-        record.times.t,
-        record.nodes,
-        weight=record.weight,
-        duration=record.duration,
-        directed=bool(directed),
+        i, j, t, record.nodes, directed=bool(directed), **record.amounts
     )
     contacts.source, contacts.findings = record.source, tuple(record.notes.findings)
     contacts.time_kind, contacts.zone = record.times.kind, record.zone

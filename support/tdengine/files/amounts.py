@@ -8,7 +8,7 @@ import pandas as pd
 from tdengine.arrays import Floats
 from tdengine.files import dates, numbers, times
 from tdengine.files.columns import Choice
-from tdengine.files.names import DAY, MONTH, YEAR
+from tdengine.files.names import DAY, MONTH, YEAR, Heading
 from tdengine.files.notes import BadValue, Notes, refusal
 from tdengine.files.request import Request
 from tdengine.files.sample import Column
@@ -23,6 +23,7 @@ def read_values(
 ) -> tuple[Times, dict[str, Floats]]:
     """Return the times, and any "weight" and "duration", the latter in their unit."""
     start, values = _time(table, choice.time, request, notes), {}
+    start.dayfirst = request.dayfirst if start.dayfirst is None else start.dayfirst
     for option, parts in choice.amounts.items():
         if option == "weight":
             values[option] = _amount(table, parts[0], option, request)
@@ -36,18 +37,18 @@ def read_values(
 def _time(table: Table, parts: list[Column], request: Request, notes: Notes) -> Times:
     """Read a time from its parts: join text, and add numbers in their units."""
     if len(parts) == 1:
-        return times.parse(table[parts[0]], request, notes, parts[0].heading)
+        return times.parse(table[parts[0]], request, notes, parts[0])
     counts = [c for c in parts if c.kind == "number" and not c.mentions_date]
     if request.time_format or not counts:
-        return times.parse(_joined(table, parts), request, notes)
+        return times.parse(_joined(table, parts), request, notes, Heading())
 
-    t, kind = np.zeros(1), "seconds"
+    read = Times(np.zeros(1), "seconds")
     written = [column for column in parts if column not in counts]
     if written and written[0].kind == "clock":
-        t = _clock(table, written)  # it may go back, since another part counts the days
+        read.t = _clock(table, written)  # it may go back: another part counts the days
     elif written:
-        t = _time(table, written, replace(request, time_unit=None), notes).t
-        kind = "dates"
+        days = _time(table, written, replace(request, time_unit=None), notes)
+        read = Times(days.t, "dates", days.offset, days.dayfirst)
     values: dict[float, Floats] = {}
     for column in counts:
         if not (unit := (column is counts[-1] and request.time_unit) or column.unit):
@@ -66,11 +67,11 @@ def _time(table: Table, parts: list[Column], request: Request, notes: Notes) -> 
                 "of `time_format=%m %d`"
             )
         date = values.pop(YEAR), values.pop(MONTH), values.pop(DAY, np.ones(1))
-        t, kind = t + dates.midnight(*date), "dates"
-        if np.isnan(t).any():
-            raise BadValue(np.isnan(t).argmax(), "the date is not a possible one")
+        read.t, read.kind = read.t + dates.midnight(*date), "dates"
+        if np.isnan(read.t).any():
+            raise BadValue(np.isnan(read.t).argmax(), "the date is not a possible one")
     notes.facts["Times"] = "the sum of the parts, as seconds"
-    return Times(t + sum(unit * value for unit, value in values.items()), kind)
+    return replace(read, t=read.t + sum(unit * n for unit, n in values.items()))
 
 
 def _joined(table: Table, parts: list[Column]) -> list[str]:
@@ -90,7 +91,7 @@ def _numbers(cells: Cells, request: Request, what: str) -> Floats:
 
 
 def _clock(table: Table, parts: list[Column]) -> Floats:
-    read = dates.parse(_joined(table, parts))
+    read = dates.Dates(_joined(table, parts))
     if (bad := np.isnan(read.day_first) | read.dated).any():
         raise BadValue(bad.argmax(), "expected hours:minutes[:seconds], as elsewhere")
     return read.day_first

@@ -10,7 +10,7 @@ from posixpath import basename
 from typing import Any
 
 from tdengine.files import formats, names
-from tdengine.files.layout import find_layout
+from tdengine.files.layout import Layout
 from tdengine.files.notes import refusal
 from tdengine.options import OptionError
 
@@ -32,8 +32,7 @@ class Archive:
         found = [member] if member in self.sizes else short
         if len(found) != 1:
             raise self._refusal(list(self.sizes), f"not one {member!r}")
-        formats.check_size(self.sizes[found[0]])
-        return formats.drain(self.open(found[0]))
+        return formats.drain(self.open(found[0]), self.sizes[found[0]])
 
     def choose(self, as_text: Callable[[bytes], bytes]) -> str:
         """Return the only member that can hold contacts, or refuse."""
@@ -46,7 +45,7 @@ class Archive:
         headers: dict[str, list[str]] = {}  # of the tables
         for name in files if 1 < len(files) <= _MOST_TRIED else []:
             try:
-                headers[name] = find_layout(as_text(self.read(name)), []).header
+                headers[name] = Layout(as_text(self.read(name)), []).header
             except OptionError:
                 headers[name] = []  # with the right option it may be read
             except ValueError:

@@ -4,18 +4,15 @@ from contextlib import suppress
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from tdengine.arrays import Floats, Integers
 from tdengine.files import dates, times
 from tdengine.files.ids import Ends
 from tdengine.files.names import DAY
-from tdengine.files.notes import Notes, count, refusal
+from tdengine.files.notes import Mask, Notes, count, refusal
 from tdengine.files.request import Request
 from tdengine.files.times import Times
 from tdengine.files.units import UNIX
-
-Mask = NDArray[np.bool_]
 
 _ENOUGH = 100_000  # rows, to judge a share
 _YEARS = 5 * 365 * DAY  # few studies pause for so long
@@ -121,7 +118,7 @@ def outside(read: Times, request: Request) -> Mask:
     for name, value in (("since", request.since), ("until", request.until)):
         if value is None:
             continue
-        limit, whole_day = _limit(name, str(value).strip(), read, request)
+        limit, whole_day = _limit(name, str(value).strip(), read)
         if name == "since":
             out |= read.t < limit
         else:
@@ -129,7 +126,7 @@ def outside(read: Times, request: Request) -> Mask:
     return out
 
 
-def _limit(name: str, text: str, read: Times, request: Request) -> tuple[float, bool]:
+def _limit(name: str, text: str, read: Times) -> tuple[float, bool]:
     """Return a limit on the scale of the times, and whether it is a whole day."""
     kind, found = times.kind(text), dates.match(text)
     with suppress(ValueError):
@@ -137,8 +134,7 @@ def _limit(name: str, text: str, read: Times, request: Request) -> tuple[float, 
         if kind == "number" and not (read.on_calendar and 1900 <= float(text) < 1e8):
             return float(text), False
         if found and kind == ("date" if read.on_calendar else "clock"):
-            order = read.dayfirst if request.dayfirst is None else request.dayfirst
-            limit = times.parse([text], Request(dayfirst=order), Notes()).t[0]
+            limit = times.plain(text, read.dayfirst)[0]
             zoned = found["zone"] or found["sign"]
             return limit - (0 if zoned else read.offset), not found["hour"]
     what = "a date like 2024-05-06" if read.on_calendar else "a number, like the times"

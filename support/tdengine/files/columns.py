@@ -1,7 +1,5 @@
 """Which columns hold the two people, the time, and whatever else was asked for."""
 
-from dataclasses import dataclass
-
 from tdengine.files import names
 from tdengine.files.guess import guess_all, guess_people, is_rival
 from tdengine.files.notes import Notes, quote, refusal
@@ -11,33 +9,47 @@ from tdengine.files.times import KINDS
 from tdengine.files.where import Condition
 
 
-@dataclass(frozen=True)
 class Choice:
-    """The columns to read. A time may be in parts, such as a date and a clock."""
+    """The columns to read. A time may be in parts, such as a date and a clock.
 
-    u: Column
-    v: Column
-    time: list[Column]
-    amounts: dict[str, list[Column]]  # under "weight", "duration" and "end"
-    conditions: list[Condition]
+    Attributes
+    ----------
+    amounts : the columns under "weight", "duration" and "end", where asked for.
+    values : the columns of the time and of the amounts.
+    used : the positions of all that are needed: first the people, then the time.
+    """
 
-    @property
-    def values(self) -> list[Column]:
-        """The columns of the time and of the amounts."""
-        return list(dict.fromkeys(sum(self.amounts.values(), self.time)))
+    def __init__(self, sample: Sample, request: Request, notes: Notes) -> None:
+        asked = [option for option in AMOUNTS if getattr(request, option) is not None]
+        given = {o: sample.find(getattr(request, o), o) for o in asked}
+        free = [column for column in sample.columns if column not in given.values()]
+        found, how = _people_and_time(sample, free, request, notes)
+        self.u, self.v, *self.time = found
+        self.amounts = {}
+        for option, column in given.items():
+            if column in found:
+                fault = f"`{option}` is {column}, which holds a person or the time"
+                raise refusal(fault)
+            days = [c for c in free if c.is_day and c.role == "end"]
+            dated = option == "end" and column.kind == "clock"
+            self.amounts[option] = [*days[:1], column] if dated else [column]
+        self.conditions = [Condition(text, sample, request) for text in request.where]
+        self.values = list(dict.fromkeys(sum(self.amounts.values(), self.time)))
+        needed = [self.u, self.v, *self.values, *(c.column for c in self.conditions)]
+        self.used = list(dict.fromkeys(column.position for column in needed))
 
-    @property
-    def used(self) -> list[int]:
-        """The positions of all that are needed: first the people, then the time."""
-        columns = [self.u, self.v, *self.values, *(c.column for c in self.conditions)]
-        return list(dict.fromkeys(column.position for column in columns))
+        told = [f"people in {self.u} and {self.v}"]
+        for what, parts in {"time": self.time, **self.amounts}.items():
+            told.append(f"{what} in {' with '.join(map(str, parts))}")
+        notes.facts["Columns"] = f"{', '.join(told)} ({how})"
+        if unused := [str(column) for column in sample.columns if column not in needed]:
+            notes.facts["Not used"] = ", ".join(unused)
 
 
-def choose(sample: Sample, request: Request, notes: Notes) -> Choice:
+def _people_and_time(
+    sample: Sample, free: list[Column], request: Request, notes: Notes
+) -> tuple[list[Column], str]:
     """Follow the user, else the header, else the values; or refuse."""
-    asked = {option: getattr(request, option) for option in AMOUNTS}
-    given = {o: sample.find(name, o) for o, name in asked.items() if name is not None}
-    free = [column for column in sample.columns if column not in given.values()]
     if request.columns is None:
         found, how = _detect(free, notes)
     else:
@@ -57,24 +69,7 @@ def choose(sample: Sample, request: Request, notes: Notes) -> Choice:
     if len(found) == 3:
         rest = [column for column in free if column not in found]
         found = _complete(found, rest, request.columns is None, notes)
-
-    amounts = {}
-    for option, column in given.items():
-        if column in found:
-            raise refusal(f"`{option}` is {column}, which holds a person or the time")
-        days = [c for c in free if c.is_day and c.role == "end"]
-        dated = option == "end" and column.kind == "clock"
-        amounts[option] = [*days[:1], column] if dated else [column]
-    u, v, *time = found
-    conditions = [Condition(text, sample, request) for text in request.where]
-    choice = Choice(u, v, time, amounts, conditions)
-
-    parts = {"time": time, **amounts}
-    told = (f"{what} in {' with '.join(map(str, parts[what]))}" for what in parts)
-    notes.facts["Columns"] = f"people in {u} and {v}, {', '.join(told)} ({how})"
-    if unused := [str(c) for c in sample.columns if c.position not in choice.used]:
-        notes.facts["Not used"] = ", ".join(unused)
-    return choice
+    return found, how
 
 
 def _detect(table: list[Column], notes: Notes) -> tuple[list[Column], str]:
@@ -105,8 +100,7 @@ def _detect(table: list[Column], notes: Notes) -> tuple[list[Column], str]:
     if len(pairs) > 1 or len(timed) != 1 or not people:
         return [], how
     (t,) = timed
-    dated = [column for column in free if column.kind == "date"]
-    better = (c for c in dated if names.gives_way(t.heading, c.heading))
+    better = (c for c in free if c.kind == "date" and t.gives_way(c))
     return [*people, next((c for c in better if is_rival(c, t, people)), t)], how
 
 

@@ -64,35 +64,31 @@ class Dates:
     An impossible date is NaN. `year_first` reads 19/06/13 as 13 June 2019.
     """
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, blocks: list[str]) -> None:
+        """Read values, given as blocks of lines."""
+        size, start = sum(block.count("\n") + 1 for block in blocks), 0
         self.day_first, self.month_first = np.full(size, np.nan), np.full(size, np.nan)
         self.year_first = np.full(size, np.nan)
         self.zoned, self.dated = np.zeros((2, size), bool)
         self.offsets: Counter[float] = Counter()  # rows so many seconds ahead of UTC
+        for block in blocks:
+            texts = np.array(block.split("\n"), object)
+            shapes = np.array(block.translate(_SHAPE).split("\n"), object)
+            codes, distinct = pd.factorize(shapes)
+            for code, shape in enumerate(distinct):
+                rows = np.flatnonzero(codes == code)
+                if not (found := match(shape)):
+                    fault = f"{quote(texts[rows[0]])} is not a date or time"
+                    raise BadValue(start + rows[0], fault)
+                _fill(self, start + rows, found, "".join(texts[rows]))
+            start += len(texts)
 
 
-def parse(blocks: list[str]) -> Dates:
-    """Read values, given as blocks of lines."""
-    dates = Dates(sum(block.count("\n") + 1 for block in blocks))
-    start = 0
-    for block in blocks:
-        texts = np.array(block.split("\n"), object)
-        shapes = np.array(block.translate(_SHAPE).split("\n"), object)
-        codes, distinct = pd.factorize(shapes)
-        for code, shape in enumerate(distinct):
-            rows = np.flatnonzero(codes == code)
-            if not (found := match(shape)):
-                fault = f"{quote(texts[rows[0]])} is not a date or time"
-                raise BadValue(start + rows[0], fault)
-            letters = "".join(texts[rows]).encode("ascii", "replace")
-            digits = np.frombuffer(letters, np.uint8).reshape(len(rows), -1) - 48
-            _fill(dates, start + rows, found, digits)
-        start += len(texts)
-    return dates
-
-
-def _fill(dates: Dates, rows: Integers, found: re.Match, digits: np.ndarray) -> None:
-    parts = {name: text for name, text in found.groupdict().items() if text}
+def _fill(dates: Dates, rows: Integers, found: re.Match, text: str) -> None:
+    """Read the `rows` of one shape, whose values stand end to end in `text`."""
+    letters = np.frombuffer(text.encode("ascii", "replace"), np.uint8)
+    digits = letters.reshape(len(rows), -1) - ord("0")
+    parts = {name: part for name, part in found.groupdict().items() if part}
 
     def number(name: str) -> Floats:
         start, end = found.span(name) if name in parts else (0, 0)

@@ -14,9 +14,9 @@ from tdengine.files.sample import FEW, Column, Sample, named
 def doubt_people(sample: Sample, choice: Choice, guessed: bool, notes: Notes) -> None:
     """Warn unless the headings, or else the values, show two columns of one people."""
     u, v = choice.u, choice.v
-    if names.are_alike(u.heading, v.heading):
+    if names.are_alike(u, v):
         return
-    shared, two_sorts = overlap(u, v), names.are_two_sorts(u.heading, v.heading)
+    shared, two_sorts = overlap(u, v), names.are_two_sorts(u, v)
     lone = u if u.never_repeats else v
     # Without a header, only a count will do: among many people, ids need not repeat.
     apart = lone.is_sorted or shared < SAME_PEOPLE

@@ -50,9 +50,10 @@ def check_size(size: int) -> None:
         )
 
 
-def drain(stream: Any) -> bytes:
-    """Read and close a stream, whose size may not be known beforehand."""
+def drain(stream: Any, size: int = 0) -> bytes:
+    """Read and close a stream, whose `size` may not be known beforehand."""
     with stream, io.BytesIO() as buffer:
+        check_size(size)
         while piece := stream.read(1 << 22):
             buffer.write(piece)
             check_size(buffer.tell())

@@ -76,7 +76,7 @@ def guess_people(table: list[Column], free: list[Column]) -> list[Column]:
     pairs = [[a, b] for a, b in combinations(free, 2) if overlap(a, b)]
     if len(pairs) > 1:
         pairs = [[a, b] for a, b in pairs if not (a.counts_rows or b.counts_rows)]
-        alike = [[a, b] for a, b in pairs if names.are_alike(a.heading, b.heading)]
+        alike = [[a, b] for a, b in pairs if names.are_alike(a, b)]
         pairs = alike or pairs
     if not pairs and len(table) == 3 and len(free) == 2 and len(table[0].values) < FEW:
         return free

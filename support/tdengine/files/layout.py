@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
 
 from tdengine.files import fields, names
 from tdengine.files.fields import COMMAS, MIXTURE, SPACES, Separator, is_comment
@@ -19,49 +18,50 @@ _ONE_HEADING = re.compile(
 )
 
 
-@dataclass
 class Layout:
-    """The shape of a table, and a sample of its columns in the order of the file."""
+    """The shape of the table in `data`. `wanted` are headings that the user has named.
 
-    separator: Separator
-    header: list[str]  # empty if there is none
-    first_line: int  # of data, counted from 1
-    width: int
-    min_width: int  # optional last fields may be left off
-    sample: Sample
+    Attributes
+    ----------
+    header : empty if there is none.
+    first_line : of data, counted from 1.
+    width, min_width : a row may leave off optional last fields.
+    sample : of its columns, in the order of the file.
+    """
 
+    def __init__(self, data: bytes, wanted: list[str]) -> None:
+        head, spread = _sample(data)
+        content = [n for n, line in enumerate(head) if _is_content(line)]
+        lines = [head[n] for n in content] + list(filter(_is_content, spread))
+        if not lines:
+            raise ValueError("it holds no contacts, only comments or empty lines")
+        separator, width = _choose_separator(lines, wanted)
+        rows = [separator.split(line) for line in lines]
+        start, header = _find_start(rows, len(content), width, wanted)
+        above = head[: content[start]] if start < len(content) else head
+        rows = rows[start:]
+        header = header or _header_in_comment(above, separator, width, wanted)
+        while not header and above and _may_be_data(above[-1], separator, width):
+            above.pop()
+        if header:
+            header = _align(header, rows, width, separator)
+            width = len(header)
+        self.separator, self.header, self.first_line = separator, header, len(above) + 1
+        self.width = self.min_width = width
 
-def find_layout(data: bytes, wanted: list[str]) -> Layout:
-    """Find the table in `data`. `wanted` are headings that the user has named."""
-    head, spread = _sample(data)
-    content = [(n, line) for n, line in enumerate(head, 1) if _is_content(line)]
-    lines = [line for _, line in content] + list(filter(_is_content, spread))
-    if not lines:
-        raise ValueError("it holds no contacts, only comments or empty lines")
-    separator, width = _choose_separator(lines, wanted)
-    rows = [separator.split(line) for line in lines]
-    start, header = _find_start(rows, len(content), width, wanted)
-    above = head[: content[start][0] - 1] if start < len(content) else head
-    rows = rows[start:]
-    header = header or _header_in_comment(above, separator, width, wanted)
-    while not header and above and _may_be_data(above[-1], separator, width):
-        above.pop()
-    if header:
-        header = _align(header, rows, width, separator)
-        width = len(header)
+        # Last fields that are often blank are optional; else a short row is broken.
+        if header and separator.character and len(rows) > 1:
+            filled = sorted(len(_trimmed(row)) for row in rows)
+            if (least := filled[len(filled) // 10]) >= filled[1]:  # of two rows or more
+                self.min_width = min(width, least)
+        rows = [row for row in rows if self.fits(row) and row != header]
+        rows = [row + [""] * (width - len(row)) for row in rows]
+        columns = [[row[k] for row in rows] for k in range(width)]
+        self.sample = Sample(header, columns, "\n".join(above))
 
-    # Last fields that are often blank are optional; otherwise a short row is broken.
-    min_width = width
-    if header and separator.character:
-        filled = sorted(len(_trimmed(row)) for row in rows)
-        min_width = min(width, filled[len(filled) // 10]) if filled else width
-        if sum(length <= min_width for length in filled) < 2:
-            min_width = width
-    rows = [row for row in rows if min_width <= len(row) and not any(row[width:])]
-    rows = [row + [""] * (width - len(row)) for row in rows if row != header]
-    columns = [[row[k] for row in rows] for k in range(width)]
-    sample = Sample(header, columns, "\n".join(above))
-    return Layout(separator, header, len(above) + 1, width, min_width, sample)
+    def fits(self, row: list[str]) -> bool:
+        """Tell whether a row has all the fields that it must, and no others."""
+        return len(row) >= self.min_width and not any(row[self.width :])
 
 
 def check_length(number: int, line: str | bytes) -> None:

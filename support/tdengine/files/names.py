@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from functools import lru_cache
 from itertools import permutations
+from typing import Any
 
 
 def _set(text: str) -> frozenset[str]:
@@ -50,20 +50,17 @@ _COUNTS = _set(
 _CLOCKS = _set("elapsed clock hhmm hhmmss")
 DAY = 86400
 YEAR, MONTH = 365.25 * DAY, 30.4375 * DAY  # on average
-_SECONDS = {
-    word: seconds
-    for text, seconds in [
-        ("ms msec millis milliseconds", 0.001),
-        ("s sec secs second seconds sekunde sekunden", 1),
-        ("min mins minute minutes minuten", 60),
-        ("h hr hrs hour hours stunde stunden", 3600),
-        ("day days night jour doy yday", DAY),
-        ("wk week weeks woche", 7 * DAY),
-        ("month months monat", MONTH),
-        ("yr year years jahr", YEAR),
-    ]
-    for word in text.split()
+_UNITS = {  # under their seconds, from the smallest
+    0.001: _set("ms msec millis milliseconds"),
+    1: _set("s sec secs second seconds sekunde sekunden"),
+    60: _set("min mins minute minutes minuten"),
+    3600: _set("h hr hrs hour hours stunde stunden"),
+    DAY: _set("day days night jour doy yday"),
+    7 * DAY: _set("wk week weeks woche"),
+    MONTH: _set("month months monat"),
+    YEAR: _set("yr year years jahr"),
 }
+_UNIT_WORDS = frozenset().union(*_UNITS.values())
 # Words that say that a column holds neither a person nor the time.
 _ROLES = {
     "nearness": _set(
@@ -92,8 +89,53 @@ _HINTS = {
 }
 
 
-@lru_cache(maxsize=1024)
-def words(heading: str) -> frozenset[str]:
+class Heading:
+    """What a heading says about its column.
+
+    Attributes
+    ----------
+    unit : the seconds in the smallest unit of time that it names, if any.
+    role : "time", "day", "start", "end", a key of `_ROLES`, or "" if unknown.
+    hint : the role of a column that is left over, on weaker evidence.
+    is_unit : whether it is like "hour" or "day of week", and unlike "hours".
+    """
+
+    def __init__(self, heading: str = "") -> None:
+        self.heading = heading
+        self.words = words = _words(heading)
+        is_clock = words == {"time", "of", "day"}
+        self.unit = None if is_clock else _first(_UNITS, words)
+        self.role = _first(_ROLES, words) or self._time_role()
+        hinted = _first(_HINTS, words) or ("duration" if self.unit else "")
+        self.hint = self.role or hinted
+
+        is_amount = self.role in _ROLES or bool(words & _SUMS)
+        units = words & _UNIT_WORDS
+        if (self.unit or 0) < DAY:  # "contact_min" is more likely a length
+            units &= {"hour", "hr", "stunde", "minute", "second"}
+        self.is_unit = not is_amount and any(not unit.endswith("s") for unit in units)
+        about_when = words & (_TIMES | _DAYS | _STARTS | _COUNTS | _CLOCKS)
+        self.mentions_time = self.is_unit or bool(about_when and not is_amount)
+        self.mentions_date = bool(words & (_DAYS - _UNIT_WORDS | {"yymmdd", "ymd"}))
+        self.mentions_steps = bool(words & _COUNTS)
+
+    def _time_role(self) -> str:
+        if rest := self.words - _FILLER - _TIMES - _DAYS - _UNIT_WORDS:
+            return "start" if rest <= _STARTS else "end" if rest <= _ENDS else ""
+        if self.words & _TIMES or self.words in ({"seconds"}, {"sec"}):
+            return "time"
+        return "day" if self.words & _DAYS and (self.unit or DAY) >= DAY else ""
+
+    def gives_way(self, other: "Heading") -> bool:
+        """Tell whether `other` is about the meeting, and this may be about more.
+
+        An onset may be that of symptoms, and seconds may be a length.
+        """
+        unsure = "onset" in self.words or not self.mentions_time
+        return unsure and bool(other.words & _MEETINGS)
+
+
+def _words(heading: str) -> frozenset[str]:
     """Cut "userID_1 (s)" into user, id, 1 and s."""
     heading = unicodedata.normalize("NFKC", heading)
     heading = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold()
@@ -102,79 +144,16 @@ def words(heading: str) -> frozenset[str]:
     return frozenset(re.findall(r"\bt0\b|[^\W\d_]+|\d+", heading))
 
 
-def role(heading: str) -> str:
-    """Return "time", "day", "start", "end", a key of `_ROLES`, or "" if unknown."""
-    found = words(heading)
-    for name, vocabulary in _ROLES.items():
-        if found & vocabulary:
-            return name
-    rest = found - _FILLER - _TIMES - _DAYS - _SECONDS.keys()
-    for name, vocabulary in (("start", _STARTS), ("end", _ENDS)):
-        if rest and rest <= vocabulary:
-            return name
-    if rest:
-        return ""
-    if found & _TIMES or found in ({"seconds"}, {"sec"}):
-        return "time"
-    return "day" if found & _DAYS and (unit(heading) or DAY) >= DAY else ""
-
-
-def hint(heading: str) -> str:
-    """Return the role of a column that is left over, on weaker evidence."""
-    hinted = (name for name, known in _HINTS.items() if words(heading) & known)
-    return role(heading) or next(hinted, "duration" if unit(heading) else "")
-
-
-def unit(heading: str) -> float | None:
-    """Return the seconds in the smallest unit of time that a heading names."""
-    if words(heading) == {"time", "of", "day"}:
-        return None
-    return min((_SECONDS[w] for w in words(heading) & _SECONDS.keys()), default=None)
-
-
-def is_unit(heading: str) -> bool:
-    """Tell whether a heading is like "hour" or "day of week", and unlike "hours"."""
-    found = words(heading) & _SECONDS.keys()
-    if (unit(heading) or 0) < DAY:  # "contact_min" is more likely a length
-        found &= {"hour", "hr", "stunde", "minute", "second"}
-    singular = any(not word.endswith("s") for word in found)
-    return singular and not _names_an_amount(heading)
-
-
-def _names_an_amount(heading: str) -> bool:
-    return role(heading) in _ROLES or bool(words(heading) & _SUMS)
-
-
-def mentions_time(heading: str) -> bool:
-    """Tell whether any word of a heading is about when."""
-    about = words(heading) & (_TIMES | _DAYS | _STARTS | _COUNTS | _CLOCKS)
-    return bool(about and not _names_an_amount(heading)) or is_unit(heading)
-
-
-def mentions_date(heading: str) -> bool:
-    """Tell whether a heading has a word for a date."""
-    return bool(words(heading) & (_DAYS - _SECONDS.keys() | {"yymmdd", "ymd"}))
-
-
-def gives_way(heading: str, other: str) -> bool:
-    """Tell whether `other` is about the meeting, and `heading` may be about more.
-
-    An onset may be that of symptoms, and seconds may be a length.
-    """
-    unsure = "onset" in words(heading) or not mentions_time(heading)
-    return unsure and bool(words(other) & _MEETINGS)
-
-
-def counts_steps(heading: str) -> bool:
-    """Tell whether a heading names steps, of a length that it does not give."""
-    return bool(words(heading) & _COUNTS)
+def _first(vocabularies: dict[Any, frozenset[str]], words: frozenset[str]) -> Any:
+    """Return the key of the first vocabulary that has one of the `words`, or None."""
+    return next((key for key, known in vocabularies.items() if words & known), None)
 
 
 def pairs(header: list[str]) -> list[tuple[int, int]]:
     """Return the pairs of columns that are named like the two people of a contact."""
-    sides = {}
+    words, sides = list(map(_words, header)), {}
     for position, heading in enumerate(header):
-        rest = words(heading) - _PEOPLE
+        rest = words[position] - _PEOPLE
         if len(rest) == 1 and not heading.strip().isdecimal():
             sides[position] = min(rest)
     found = [
@@ -182,24 +161,25 @@ def pairs(header: list[str]) -> list[tuple[int, int]]:
         for a, b in permutations(sides, 2)
         if f"{sides[a]}:{sides[b]}" in _PAIRS
         and (a < b or f"{sides[b]}:{sides[a]}" not in _PAIRS)
-        and words(header[a]) & _PEOPLE == words(header[b]) & _PEOPLE
+        and words[a] & _PEOPLE == words[b] & _PEOPLE
     ]
-    return [(a, b) for a, b in found if not role(header[b])] or found  # as in u, v, w
+    # In "u, v, w" the last is a weight.
+    return [(a, b) for a, b in found if not Heading(header[b]).role] or found
 
 
-def are_alike(first: str, second: str) -> bool:
+def are_alike(first: Heading, second: Heading) -> bool:
     """Tell whether two headings differ only as "bird_1" and "bird_2" do."""
-    one, other = words(first), words(second) - {"with"}
+    one, other = first.words, second.words - {"with"}
     a, b = " ".join(one - other), " ".join(other - one)
     return bool({f"{a}:{b}", f"{b}:{a}"} & (_PAIRS | {"x:y", "who:whom"}))
 
 
-def are_two_sorts(first: str, second: str) -> bool:
+def are_two_sorts(first: Heading, second: Heading) -> bool:
     """Tell whether two headings name different things, such as patients and wards."""
-    a, b = words(first) - words(second), words(second) - words(first)
+    a, b = first.words - second.words, second.words - first.words
     return bool((a | b) & _THINGS or (a & _SORTS and b & _SORTS))
 
 
 def names_a_time(header: list[str]) -> bool:
     """Tell whether some heading names a time."""
-    return any(role(heading) in TIME_ROLES for heading in header)
+    return any(Heading(heading).role in TIME_ROLES for heading in header)

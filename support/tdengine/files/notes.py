@@ -11,10 +11,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
 from tdengine.arrays import Integers
 from tdengine.options import Id, Option, OptionError, OptionWarning
+
+Mask = NDArray[np.bool_]
+# Rows go because they are no contacts, which is news, or because the user asked.
+DROPPED, LEFT_OUT = "Dropped", "Left out"
 
 _QUOTED = r"""(?<!\w)(['"])(?:\\.|(?!\1)[^\\])*\1"""
 _QUOTED_OR_OPTION = re.compile(_QUOTED + r"|`(?P<name>\w+|\?)(?:=(?P<value>[^`]+))?`")
@@ -55,7 +59,7 @@ class Notes:
         self.row = row  # what to call a row, before its number
         self.facts: dict[str, str] = {}
         self.findings: list[OptionWarning] = []
-        self._gone: dict[tuple[bool, str], list[int]] = {}  # the first row; how many
+        self._gone: dict[tuple[str, str], list[int]] = {}  # the first row; how many
 
     def warn(self, text: str, *values: object) -> None:
         """Add a finding."""
@@ -70,22 +74,28 @@ class Notes:
             row, text, *values = error.args
             raise refusal(f"{self.row} {lines[row]}: {text}", *values) from None
 
-    def drop(self, reason: str, lines: ArrayLike, asked: bool = False) -> None:
-        """Count `lines` under `reason`. Those that the user `asked` for are no news."""
-        if (lines := np.asarray(lines)).size:
-            self._gone.setdefault((asked, reason), [int(lines[0]), 0])[1] += len(lines)
+    def drop(self, fact: str, reason: str, first: int, rows: int = 1) -> None:
+        """Count rows as `DROPPED` or `LEFT_OUT`, from the one numbered `first`."""
+        self._gone.setdefault((fact, reason), [first, 0])[1] += rows
+
+    def sift(self, lines: Integers, faults: dict[tuple[str, str], Mask]) -> Mask:
+        """Count each of `lines` under its first fault, and mark those without any."""
+        keep = np.ones(len(lines), bool)
+        for (fact, reason), fault in faults.items():
+            if (gone := lines[keep & fault]).size:
+                self.drop(fact, reason, gone[0], len(gone))
+                keep &= ~fault
+        return keep
 
     def tell_dropped(self) -> str:
         """Make facts of the counts, and return them all as text."""
-        told: dict[bool, list[str]] = {False: [], True: []}
-        for (asked, why), (first, n) in sorted(self._gone.items(), key=lambda x: x[1]):
-            told[asked].append(f"{count(n, 'row')} {why} (first on {self.row} {first})")
-        if told[False]:
-            self.facts["Dropped"] = "; ".join(told[False])
-            self.warn(f"dropped {self.facts['Dropped']}")
-        if told[True]:
-            self.facts["Left out"] = "; ".join(told[True])
-        return "; ".join(told[False] + told[True])
+        told: dict[str, list[str]] = {DROPPED: [], LEFT_OUT: []}
+        for (fact, why), (first, n) in sorted(self._gone.items(), key=lambda x: x[1]):
+            told[fact].append(f"{count(n, 'row')} {why} (first on {self.row} {first})")
+        self.facts |= {fact: "; ".join(parts) for fact, parts in told.items() if parts}
+        if told[DROPPED]:
+            self.warn(f"dropped {self.facts[DROPPED]}")
+        return "; ".join(told[DROPPED] + told[LEFT_OUT])
 
 
 def quote(text: object) -> str:

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from tdengine.files import doubts, split, unpack
-from tdengine.files.columns import Choice, choose
-from tdengine.files.layout import find_layout
+from tdengine.files.columns import Choice
+from tdengine.files.layout import Layout
 from tdengine.files.notes import Notes, refusal
 from tdengine.files.record import Record, assemble
 from tdengine.files.request import AMOUNTS, Request, make_request
@@ -31,7 +31,7 @@ def read_file(path: Path, request: Request) -> Record:
     try:
         data = unpack.load(path, request, notes)
         wanted = [name for name in request.columns or () if isinstance(name, str)]
-        layout = find_layout(data, wanted)
+        layout = Layout(data, wanted)
         is_text = notes.facts["Format"].endswith(" text")
         notes.facts["Table"] = (
             f"separated by {layout.separator.name}, " * is_text
@@ -62,15 +62,16 @@ def read_frame(frame: pd.DataFrame, options: dict[str, Any]) -> Record:
         raise refusal(f"`{option}` must name one of {labels} at a time; got {label!r}")
 
     given = {name: value for name, value in options.items() if value is not None}
-    given |= {name: position(given[name], name) for name in AMOUNTS if name in given}
+    asked = [option for option in AMOUNTS if option in given]
+    given |= {option: position(given[option], option) for option in asked}
     if "columns" in given:
         given["columns"] = [position(label, "columns") for label in given["columns"]]
     request = make_request(given)
     if not size:
-        ends, times = np.empty((2, 0), np.int32), Times(np.empty(0), "numbers")
-        weight = times.t if "weight" in given else None
-        duration = times.t if given.keys() & {"duration", "end"} else None
-        return Record(ends, [], times, weight, duration, notes)
+        none = np.empty(0)
+        amounts = {"weight" if o == "weight" else "duration": none for o in asked}
+        ends = np.empty((2, 0), np.int32)
+        return Record(ends, [], Times(none, "numbers"), amounts, notes)
     rows = np.r_[: min(size, _SAMPLED), _SAMPLED : size : size // _SAMPLED + 1]
     header = list(map(str, labels)) if any(isinstance(x, str) for x in labels) else []
     texts = [texts_of(column.infer_objects()) for _, column in frame.iloc[rows].items()]
@@ -81,7 +82,7 @@ def read_frame(frame: pd.DataFrame, options: dict[str, Any]) -> Record:
 
 def _choose(sample: Sample, request: Request, notes: Notes) -> Choice:
     """Choose the columns, and say what is doubtful about the choice."""
-    choice, guessed = choose(sample, request, notes), request.columns is None
+    choice, guessed = Choice(sample, request, notes), request.columns is None
     settled = choice.used + [sample.find(n, "ignore").position for n in request.ignore]
     rest = [column for column in sample.columns if column.position not in settled]
     if request.two_mode is None:

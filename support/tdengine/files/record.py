@@ -10,7 +10,7 @@ import numpy as np
 from tdengine.arrays import Floats
 from tdengine.files import amounts, checks, ids
 from tdengine.files.columns import Choice
-from tdengine.files.notes import Notes
+from tdengine.files.notes import LEFT_OUT, Notes
 from tdengine.files.request import Request
 from tdengine.files.rows import SAME_NODE, Block, gather
 from tdengine.files.times import Times
@@ -23,8 +23,7 @@ class Record:
     ends: ids.Ends
     nodes: list[Hashable]
     times: Times
-    weight: Floats | None
-    duration: Floats | None
+    amounts: dict[str, Floats]  # any "weight" and "duration"
     notes: Notes
     excluded: Sequence[Hashable] = ()
 
@@ -63,19 +62,15 @@ def assemble(
     spelled = list(zip(sides, labels, strict=True))
     ends, people = _renumber(ends, spelled, list(dict.fromkeys(spelled)))
 
-    def leave_out(reason: str, mask: checks.Mask, asked: bool = True) -> None:
-        nonlocal ends, lines, values
-        if mask.any():
-            notes.drop(reason, lines[mask], asked)
-            ends, lines, times.t = ends[:, ~mask], lines[~mask], times.t[~mask]
-            values = {name: column[~mask] for name, column in values.items()}
-        if not lines.size:
-            raise _empty(notes)
-
-    leave_out(SAME_NODE, ends[0] == ends[1], asked=False)  # in two spellings
-    leave_out("outside the range of times", checks.outside(times, request))
+    faults = {SAME_NODE: ends[0] == ends[1]}  # in two spellings
+    faults[LEFT_OUT, "outside the range of times"] = checks.outside(times, request)
     if request.drop_mirrored:
-        leave_out("that mirror another", checks.mirrors(ends, times.t))
+        faults[LEFT_OUT, "that mirror another"] = checks.mirrors(ends, times.t)
+    if not (keep := notes.sift(lines, faults)).any():
+        raise _empty(notes)
+    if not keep.all():
+        ends, lines, times.t = ends[:, keep], lines[keep], times.t[keep]
+        values = {name: column[keep] for name, column in values.items()}
     notes.tell_dropped()
 
     # People who occur only in rows that were left out are left out too.
@@ -99,8 +94,7 @@ def assemble(
         labels = [f"{sorts[side]} {label}" for side, label in people]
     if from_text:
         ends, labels = _renumber(ends, labels, sorted(labels))
-    weight, duration = values.get("weight"), values.get("duration")
-    return Record(ends, labels, times, weight, duration, notes, request.exclude)
+    return Record(ends, labels, times, values, notes, request.exclude)
 
 
 def _empty(notes: Notes) -> ValueError:

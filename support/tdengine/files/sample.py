@@ -10,25 +10,21 @@ import pandas as pd
 
 from tdengine.arrays import Floats
 from tdengine.files import names, times, units
-from tdengine.files.notes import Notes, quote, refusal
-from tdengine.files.request import Name, Request
+from tdengine.files.notes import quote, refusal
+from tdengine.files.request import Name
 
 FEW = 10  # in fewer rows, a pattern may well be chance
 _MOSTLY = 0.9  # a column keeps its kind despite a few typing errors
 
 
-class Column:
-    """A sample of one column, in the order of the table."""
+class Column(names.Heading):
+    """A heading and a sample of the values under it, in the order of the table."""
 
     def __init__(self, position: int, values: list[str], header: list[str]) -> None:
+        super().__init__(heading := header[position] if header else "")
         self.position, self.values = position, values
-        self.heading = heading = header[position] if header else ""
         unique = heading and header.count(heading) == 1
         self.name: Name = heading if unique else position  # as an option would name it
-        self.role, self.hint = names.role(heading), names.hint(heading)
-        self.words, self.unit = names.words(heading), names.unit(heading)
-        self.mentions_time = names.mentions_time(heading)
-        self.mentions_date = names.mentions_date(heading)
 
         self.kind = kind = times.column_kind(values)
         self.distinct = {re.sub(r"[.,]0+$", "", value) for value in set(values)} - {""}
@@ -61,7 +57,7 @@ class Column:
         for dayfirst in (True, False):
             with suppress(ValueError):
                 t = np.full(len(self.values), np.nan)
-                t[filled] = times.parse([text], Request(dayfirst=dayfirst), Notes()).t
+                t[filled] = times.plain(text, dayfirst)
                 found.append(t)
         return found
 

@@ -8,17 +8,17 @@ from contextlib import suppress
 from itertools import chain
 
 import numpy as np
-import pandas as pd
 
-from tdengine.arrays import Integers
 from tdengine.files.fields import COMMENT, SPACES, is_comment, is_empty
 from tdengine.files.layout import Layout, check_length
-from tdengine.files.notes import Notes, count, quote
+from tdengine.files.notes import DROPPED, Notes, count, quote
 from tdengine.files.rows import Block
 
 _LF = ord("\n")
 _BLOCK = 1 << 23  # bytes
 _Lines = Iterator[tuple[int, str]]  # each with its number
+_QUOTED = re.compile(r'(?m)^ *"((?:[^"]|"")*)"')
+_LIKE_A_COMMENT = "starting with # or % (put such a name in quotes)"
 _OPENS = re.compile(r'(?<![^\s,;])"')
 
 
@@ -42,20 +42,18 @@ def blocks(
         line += size + data.count(b"\n", start, stream.tell())
 
 
-def _split_regular(
-    block: bytes, size: int, layout: Layout, needed: list[int]
-) -> dict | None:
-    """Let pandas split a block, if it holds nothing but full rows.
+def _split_regular(block: bytes, size: int, layout: Layout, needed: list[int]) -> dict:
+    """Split a block at once, if it holds nothing but full rows; else return {}.
 
-    pandas pads short rows and loses count of lines, so it gets no other block.
+    Copying the bytes of a column is far quicker than making a string of each field.
     """
     mark = layout.separator.character.encode()
     if layout.separator is SPACES and not any(sign in block for sign in b':\t"'):
         mark = b" "
         if b"  " in b" " + block.replace(b"\n", b" ") + b" ":
-            return None
+            return {}
     if not mark or any(sign.encode() in block for sign in (*COMMENT, "--")):
-        return None
+        return {}
     # Every row has `width` fields if every `width`-th break is a line end, and no
     # break lies between quotes.
     letters = np.frombuffer(block + b"\n", np.uint8)
@@ -63,51 +61,36 @@ def _split_regular(
     width = layout.width
     row_ends = letters[breaks[width - 1 :: width]]
     if len(breaks) != size * width or np.any(row_ends != _LF):
-        return None
+        return {}
     if np.any(np.searchsorted(np.flatnonzero(letters == ord('"')), breaks) % 2):
-        return None
+        return {}
     if mark * (width - 1) in block.replace(b'"', b""):  # perhaps an empty row
-        return None
-    plain = [] if b'"' in block else needed[2:]
-    columns = {k: _cut_out(letters, breaks, k, width) for k in plain}
-    left = [k for k in needed if columns.get(k) is None]
-    table = pd.read_csv(
-        io.BytesIO(block),
-        sep=mark.decode(),
-        header=None,
-        usecols=left,
-        dtype=object,
-        na_filter=False,
-        skipinitialspace=True,
-        skip_blank_lines=False,
-    )
-    firsts = map(str.strip, table[needed[0]].unique())
-    if layout.header and layout.header[needed[0]] in firsts:
-        return None  # perhaps a repeated header
-    return columns | {k: table[k].to_numpy() for k in left}
+        return {}
+    columns, sizes = {}, np.diff(breaks, prepend=-1)  # each field with its break
+    for k in needed:
+        wanted = np.tile(np.arange(width) == k, size).repeat(sizes)
+        text = letters[wanted].tobytes().replace(mark, b"\n").decode()
+        columns[k] = _tidy("\n" + text)
+    if layout.header and f"\n{layout.header[needed[0]]}\n" in columns[needed[0]]:
+        return {}  # perhaps a repeated header
+    return {k: text[1:-1] for k, text in columns.items()}
 
 
-def _cut_out(letters: np.ndarray, breaks: Integers, k: int, width: int) -> str | None:
-    """Copy column `k` as lines, which is far quicker than a string for each field.
-
-    Return None if a field may need trimming.
-    """
-    sizes = np.diff(breaks, prepend=-1)  # of each field, with the break after it
-    ends = breaks[k::width]
-    edges = np.concatenate([letters[ends - sizes[k::width] + 1], letters[ends - 1]])
-    if np.any((edges <= ord(" ")) | (edges > ord("~"))):
-        return None
-    wanted = np.tile(np.arange(width) == k, len(ends))
-    text = letters[wanted.repeat(sizes)]
-    text[np.cumsum(sizes[k::width]) - 1] = _LF
-    return text[:-1].tobytes().decode()
+def _tidy(column: str) -> str:
+    """Unquote and trim fields, each of which stands between two line ends."""
+    bare = column.replace("\n ", "\n").replace('\n"', "\n").replace('"\n', "\n")
+    if '"' in bare:  # not only around whole fields
+        bare = _QUOTED.sub(lambda match: match[1].replace('""', '"'), column)
+    if "\n " in bare or " \n" in bare or not bare.replace("\n", "").isprintable():
+        return "\n".join(map(str.strip, bare.split("\n")))
+    return bare
 
 
 def _split_by_line(
     lines: _Lines, rest: io.BytesIO, layout: Layout, needed: list[int], notes: Notes
 ) -> Block:
     numbers, kept = [], []
-    width, least = layout.width, max(layout.min_width, max(needed) + 1)
+    width, last = layout.width, max(needed)
     for number, line in lines:
         check_length(number, line)
         if is_empty(line):
@@ -117,7 +100,7 @@ def _split_by_line(
             fields = layout.separator.split(line)
             named = re.match(r"\s*[#%]\S", line) and 0 in needed[:2]
             if named and len(fields) == width and re.search(r"\d", fields[needed[2]]):
-                notes.drop("starting with # or % (put such a name in quotes)", [number])
+                notes.drop(DROPPED, _LIKE_A_COMMENT, number)
             continue
         if line.count('"') % 2 and (layout.separator.character or _OPENS.search(line)):
             # A quoted note may go on over several lines, and into the next block.
@@ -127,7 +110,7 @@ def _split_by_line(
                 raise ValueError(f"line {number} has {fault}: {quote(line)}")
         else:
             fields = layout.separator.split(line)
-        if len(fields) != width and (len(fields) < least or any(fields[width:])):
+        if len(fields) != width and (len(fields) <= last or not layout.fits(fields)):
             raise ValueError(
                 f"line {number} has {count(len(fields), 'field')} where {width} were "
                 f"expected, separated by {layout.separator.name}: {quote(line)}"
@@ -135,8 +118,8 @@ def _split_by_line(
         if fields != layout.header:  # joined files repeat it
             numbers.append(number)
             kept.extend([fields[k] for k in needed])
-    step = len(needed)
-    return np.array(numbers, np.int64), {k: kept[n::step] for n, k in enumerate(needed)}
+    columns = {k: "\n".join(kept[n :: len(needed)]) for n, k in enumerate(needed)}
+    return np.array(numbers, np.int64), columns
 
 
 def _split_long_row(lines: Iterator[str], layout: Layout, needed: list[int]) -> list:

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from tdengine.arrays import Floats
-from tdengine.files import dates, names, numbers, units
+from tdengine.files import dates, numbers, units
+from tdengine.files.names import Heading
 from tdengine.files.notes import BadValue, Notes, quote, refusal
 from tdengine.files.request import Request
 from tdengine.spans import format_span
@@ -29,7 +30,7 @@ class Times:
     t: Floats
     kind: str  # "dates", "unix", "seconds" (real, but without a date) or "numbers"
     offset: float = 0  # of the dates as written, from UTC
-    dayfirst: bool | None = None
+    dayfirst: bool | None = None  # as the dates or the user have settled it
     unit: float = 1  # the seconds in one unit of the numbers as written
 
     @property
@@ -75,7 +76,7 @@ def texts_of(series: pd.Series) -> list[str]:
     return [t.removesuffix(".0") for t in texts] if series.dtype.kind == "f" else texts
 
 
-def parse(cells: Cells, request: Request, notes: Notes, heading: str = "") -> Times:
+def parse(cells: Cells, request: Request, notes: Notes, heading: Heading) -> Times:
     """Read a column of times."""
     if request.time_format is not None:
         return _formatted(as_text(cells), request.time_format, notes)
@@ -87,7 +88,7 @@ def parse(cells: Cells, request: Request, notes: Notes, heading: str = "") -> Ti
         try:
             return _dates(blocks, request, notes)
         except BadValue:  # numbers after all, unless nearly all of them are dates
-            if np.isfinite(dates.parse(blocks[:1]).day_first).mean() > 0.8:
+            if np.isfinite(dates.Dates(blocks[:1]).day_first).mean() > 0.8:
                 raise
     if column_kind(head) in ("date", "clock"):
         return _dates(blocks, request, notes)
@@ -112,24 +113,32 @@ def parse(cells: Cells, request: Request, notes: Notes, heading: str = "") -> Ti
     return times
 
 
-def _typed(cells: pd.Series, request: Request, notes: Notes, heading: str) -> Times:
+def plain(text: str, dayfirst: bool | None) -> Floats:
+    """Read lines of times with no heading, no other option, and no findings."""
+    return parse([text], Request(dayfirst=dayfirst), Notes(), Heading()).t
+
+
+def _typed(cells: pd.Series, request: Request, notes: Notes, heading: Heading) -> Times:
     """Read a DataFrame's numbers, dates or timedeltas."""
-    is_number = cells.dtype.kind in "iuf"
-    t = cells.to_numpy(float, na_value=np.nan) if is_number else np.zeros(1)
-    if (bad := cells.isna().to_numpy() | ~np.isfinite(t)).any():
-        value = cells[bad].iloc[0]
-        raise BadValue(bad.argmax(), f"the time must be finite, got {value}")
-    if is_number:
+    code, values = cells.dtype.kind, cells
+    if code == "M":
+        values = values - pd.Timestamp(0, unit="s", tz=cells.dt.tz and "UTC")
+    values = values.dt.total_seconds() if code in "Mm" else values
+    t = values.to_numpy(float, na_value=np.nan)
+    if not np.isfinite(t[row := np.argmin(np.isfinite(t))]):
+        raise BadValue(row, f"the time must be finite, got {cells.iloc[row]}")
+    if code in "iuf":
         # A program may give its spans in the same unit, so the numbers must stay.
         return _numbers(t, request, notes, heading, convert=False)
     if request.time_unit is not None:
         raise refusal("`time_unit` is for numbers, but the times are not")
-    if cells.dtype.kind == "m":
-        return Times(cells.dt.total_seconds().to_numpy(float), "seconds")
-    spans = cells - pd.Timestamp(0, unit="s", tz=cells.dt.tz and "UTC")
-    t = spans.dt.total_seconds().to_numpy(float)
-    offset = cells.iloc[len(cells) // 2].utcoffset()
-    return Times(t, "dates", offset.total_seconds() if offset else 0)
+    if code == "m":
+        return Times(t, "seconds")
+    return Times(t, "dates", _offset(cells.iloc[len(t) // 2]))
+
+
+def _offset(moment: pd.Timestamp) -> float:
+    return moment.utcoffset().total_seconds() if moment.tzinfo else 0
 
 
 def _formatted(blocks: list[str], form: str, notes: Notes) -> Times:
@@ -149,11 +158,12 @@ def _formatted(blocks: list[str], form: str, notes: Notes) -> Times:
     epoch = pd.Timestamp(1970 if dated else 1900, 1, 1, tz="UTC").as_unit("s")
     notes.facts["Times"] = f"written as {form}, as seconds" + " since 1970" * dated
     t = (read - epoch).total_seconds().to_numpy()[codes]
-    return Times(t, "dates" if dated else "seconds")
+    middle = pd.to_datetime(padded[codes[len(t) // 2]], format=form)
+    return Times(t, "dates" if dated else "seconds", _offset(middle))
 
 
 def _numbers(
-    t: Floats, request: Request, notes: Notes, heading: str, convert: bool
+    t: Floats, request: Request, notes: Notes, heading: Heading, convert: bool
 ) -> Times:
     if (unit := request.time_unit) is not None:
         notes.facts["Times"] = f"numbers in units of {format_span(unit)}, as seconds"
@@ -170,13 +180,13 @@ def _numbers(
     if name and not advice:
         advice = f"for Unix times in {name}, pass `time_unit={1e3 / per_second:g}ms`"
     if advice:
-        under = f" under {quote(heading)}" if heading else ""
+        under = f" under {quote(heading.heading)}" if heading.heading else ""
         notes.warn(
             f"the times{under} ({t.min():.15g} to {t.max():.15g}) were kept as "
             f"written, and spans such as '2h' take them as seconds; {advice}"
         )
     notes.facts["Times"] = "numbers"
-    return Times(t, "seconds" if names.unit(heading) == 1 else "numbers")
+    return Times(t, "seconds" if heading.unit == 1 else "numbers")
 
 
 def _dates(blocks: list[str], request: Request, notes: Notes) -> Times:
@@ -186,7 +196,7 @@ def _dates(blocks: list[str], request: Request, notes: Notes) -> Times:
 
     if request.time_unit is not None:
         raise refusal("`time_unit` is for numbers, but the times are dates")
-    read = dates.parse(blocks)
+    read = dates.Dates(blocks)
     for flags, what in ((read.dated, "a date"), (read.zoned, "a time zone")):
         if flags.any() and not flags.all():
             row, text = first(flags != (flags.mean() >= 0.5))
@@ -220,4 +230,4 @@ def _dates(blocks: list[str], request: Request, notes: Notes) -> Times:
     zones = "with time zones" if read.zoned[0] else "no time zone (taken as UTC)"
     notes.facts["Times"] = f"dates{order}, {zones}, as seconds since 1970"
     offset = float(read.offsets.most_common(1)[0][0])
-    return Times(t, "dates", offset, dayfirst if order else request.dayfirst)
+    return Times(t, "dates", offset, dayfirst if order else None)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tdengine.arrays import Floats
-from tdengine.files import names
+from tdengine.files.names import Heading
 from tdengine.spans import format_span
 
 UNIX = (6e8, 2.6e9)  # the years 1989 to 2052
@@ -34,9 +34,9 @@ def unix_unit(t: Floats) -> str:
     return next(fits, "")
 
 
-def advice(t: Floats, heading: str, unix: str) -> str:
+def advice(t: Floats, heading: Heading, unix: str) -> str:
     """Say what to pass, if the heading or the values suggest something but seconds."""
-    unit, dated = names.unit(heading), names.mentions_date(heading)
+    unit, dated = heading.unit, heading.mentions_date
     values = np.unique(t[:: len(t) // _ENOUGH + 1])
     whole, gaps, reach = not np.any(values % 1), np.diff(values), np.ptp(values)
     if unit != 1 and whole and (form := _date_format(values, dated and not unix)):
@@ -55,7 +55,7 @@ def advice(t: Floats, heading: str, unix: str) -> str:
         return f"pass their unit, such as `time_unit={span}`"
     # A short count, with few gaps and with several contacts at a step.
     short = whole and 3 <= reach + 1 <= min(2 * len(values), _MOST_STEPS)
-    if names.counts_steps(heading) or (short and len(t) >= max(1.5 * len(values), 15)):
+    if heading.mentions_steps or (short and len(t) >= max(1.5 * len(values), 15)):
         return "if they count steps or days, pass their length, like `time_unit=5min`"
     return ""
 

@@ -28,19 +28,17 @@ _NOT_WESTERN = re.compile(
     rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d\xb3\xb9\xbf]|[\xa3\xa5\xaf\xbc\xbe][a-z]"
 )
 _DAMAGE = (EOFError, zipfile.BadZipFile, tarfile.TarError, zlib.error, lzma.LZMAError)
-_MOST_LAYERS = 4  # browsers and mailers pack what is already packed
+_LAYERS = 4  # at most; browsers and mailers pack what is already packed
 
 
 def load(path: Path, request: Request, notes: Notes) -> bytes:
     """Return the text of the file. Its content, not its name, tells the format."""
-    formats.check_size(path.stat().st_size)
-    return _text(formats.drain(path.open("rb")), request, notes, _MOST_LAYERS)
+    return _text(formats.drain(path.open("rb"), path.stat().st_size), request, notes)
 
 
-def _text(data: bytes, request: Request, notes: Notes, layers: int) -> bytes:
-    kinds: list[str] = []
+def _text(data: bytes, request: Request, notes: Notes, layers: int = _LAYERS) -> bytes:
     try:
-        data = _unpack(data, request, kinds, layers)
+        data, kinds = _unpack(data, request, layers)
     except (*_DAMAGE, OSError, RuntimeError) as error:  # the last wants a password
         raise ValueError(f"the file cannot be unpacked ({error})") from None
     in_workbook = bool(kinds) and kinds[-1].startswith("Excel")
@@ -72,27 +70,28 @@ def _text(data: bytes, request: Request, notes: Notes, layers: int) -> bytes:
     return data
 
 
-def _unpack(data: bytes, request: Request, kinds: list[str], layers: int) -> bytes:
-    if not layers:
-        return data
+def _unpack(data: bytes, request: Request, layers: int) -> tuple[bytes, list[str]]:
+    """Take off the packings, and say what they were."""
 
     def as_text(member: bytes) -> bytes:
-        return _text(member, replace(request, sheet=None), Notes(), layers - 1)
+        inner = layers - len(kinds) - 1
+        return _text(member, replace(request, sheet=None), Notes(), inner)
 
-    if kind := next((k for k in _PACKINGS if re.match(_PACKINGS[k][0], data)), None):
-        data = formats.drain(_PACKINGS[kind][1](io.BytesIO(data)))
-    elif not (archive := archives.open_archive(data)):
-        return data
-    elif "xl/workbook.xml" in archive.sizes:
-        formats.check_size(sum(archive.sizes.values()))
-        data, title = sheet_as_text(io.BytesIO(data), request.sheet)
-        kinds.append(f"Excel sheet {title!r}")
-        return data
-    else:
-        name = request.member or archive.choose(as_text)
-        kind, data = f"{name!r} in a {archive.kind} file", archive.read(name)
-    kinds.append(kind)
-    return _unpack(data, request, kinds, layers - 1)
+    kinds: list[str] = []
+    while len(kinds) < layers:
+        if kind := next((k for k, p in _PACKINGS.items() if re.match(p[0], data)), ""):
+            data = formats.drain(_PACKINGS[kind][1](io.BytesIO(data)))
+        elif not (archive := archives.open_archive(data)):
+            break
+        elif "xl/workbook.xml" in archive.sizes:
+            formats.check_size(sum(archive.sizes.values()))
+            data, title = sheet_as_text(io.BytesIO(data), request.sheet)
+            return data, [*kinds, f"Excel sheet {title!r}"]
+        else:
+            name = request.member or archive.choose(as_text)
+            kind, data = f"{name!r} in a {archive.kind} file", archive.read(name)
+        kinds.append(kind)
+    return data, kinds
 
 
 def _to_utf8(data: bytes, encoding: str | None, notes: Notes) -> tuple[bytes, str]:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from tdengine.files import names
 from tdengine.files.columns import Choice
 from tdengine.files.guess import is_interval
 from tdengine.files.names import DAY, MONTH
@@ -83,7 +82,7 @@ def _meaning(other: Column, choice: Choice, header: bool) -> str:
     time, meaning = choice.time[-1], other.hint
     if other.describes(choice.u) or other.describes(choice.v):
         return ""  # such as a class, or a body's weight
-    if meaning == "duration" and names.is_unit(other.heading):
+    if meaning == "duration" and other.is_unit:
         return ""  # the hour of the time, once more
     if meaning in ("time", "day"):  # "seconds", beside the time
         is_length = other.kind == "number" and not other.mentions_time

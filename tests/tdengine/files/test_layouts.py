@@ -85,6 +85,23 @@ def test_a_comment_sign_within_a_name_is_kept(read):
     assert read("t,u,v\n5,#7,Team # A\n").nodes == ("#7", "Team # A")
 
 
+@pytest.mark.parametrize("below", ["", "# so that it is split line by line"])
+@pytest.mark.parametrize(
+    ("field", "name"),
+    [
+        (' "Al"', "Al"),
+        ('  " Al " ', "Al"),
+        ("\tAl\xa0", "Al"),
+        ('"Al ""B"""', 'Al "B"'),
+        ('Al "B"', 'Al "B"'),
+        ('"Al" B', "Al B"),
+    ],
+)
+def test_fields_are_unquoted_and_trimmed(rows, field, name, below):
+    text = f'u,v,t\n{field},Cy,"5"\nCy,{field}, 6\xa0\n{below}'
+    assert rows(text) == [(name, "Cy", 5), ("Cy", name, 6)]
+
+
 def test_accents_have_one_form(read):
     assert read("u,v,t\ne\u0301,b,1\n\xe9,b,2\n").nodes == ("b", "\xe9")
 

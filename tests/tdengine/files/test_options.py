@@ -124,6 +124,12 @@ def test_files_and_frames_warn_alike(either, text, options, message):
         ("t,x\n1,2,3,2", {"duration": "x", "duration_unit": "1h"}, 7200),
         ("t,x\n1,2,2024-05-06 23:50+02:00,00:10", {"end": "x"}, 1200),
         ("t,x\n1,2,01/02/2024,02/02/2024", {"end": "x", "dayfirst": True}, 86400),
+        ("t,x\n1,2,1706745600,03/02/2024", {"end": "x", "dayfirst": True}, 172800),
+        (
+            "date,hour,x\n1,2,31/01/2024,23,01/02/2024 00:00",
+            {"end": "x", "columns": ("u", "v", "date", "hour")},
+            3600,
+        ),
         ("t,end date,x\n1,2,2024-05-06 10:00,2024-05-08,10:00", {"end": "x"}, 172800),
     ],
 )
@@ -148,6 +154,12 @@ def test_what_the_times_are(read, time, kind, written):
         and f"{datetime.fromtimestamp(contacts.t[0], contacts.zone):%Y-%m-%d %H:%M}"
     )
     assert (contacts.time_kind, shown) == (kind, written)
+
+
+def test_a_time_format_keeps_the_zone(either):
+    text = "u,v,t\n1,2,06|05|24 23:30 -0500\n2,3,07|05|24 00:30 -0500"
+    contacts = either(text, time_format="%d|%m|%y %H:%M %z", until="2024-05-06")
+    assert contacts.nodes == (1, 2)
 
 
 def test_ids_that_only_look_like_floats_stay(read):
