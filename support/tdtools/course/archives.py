@@ -45,12 +45,9 @@ class File:
 
 def read_files(path: Path) -> Iterator[File]:
     """Every file in a folder or a zip archive, one at a time."""
-    if path.is_dir():
-        yield from _folder(path, ())
-        return
-    if not zipfile.is_zipfile(path):
+    if not (path.is_dir() or zipfile.is_zipfile(path)):
         raise BookError(f"{path} is not a folder or a zip archive")
-    for file in _Archive().files(path, (), 1):
+    for file in _folder(path, ()) if path.is_dir() else _Archive().files(path, ()):
         if not file.parts:
             raise BookError(f"{path} cannot be graded: {file.trouble}")
         yield file
@@ -71,7 +68,7 @@ def _folder(folder: Path, above: tuple[str, ...]) -> Iterator[File]:
         elif path.is_dir():
             yield from _folder(path, file.parts)
         elif path.suffix.lower() == ".zip":
-            yield from _Archive().files(path, file.parts, 1)
+            yield from _Archive().files(path, file.parts)
         else:
             with path.open("rb") as stream:
                 yield _read(stream, file.parts)
@@ -92,7 +89,7 @@ class _Archive:
         self._bytes_left = MAX_ARCHIVE_MEGABYTES * 2**20
 
     def files(
-        self, source: Path | IO[bytes], above: tuple[str, ...], depth: int
+        self, source: Path | IO[bytes], above: tuple[str, ...], depth: int = 1
     ) -> Iterator[File]:
         try:
             archive = zipfile.ZipFile(source)

@@ -4,10 +4,12 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
+from functools import cache
 from typing import Any, Literal
 
 from nbgrader.utils import is_solution
 
+from tdtools.course.runner import Run
 from tdtools.course.sets import ProblemSet, grade_id
 from tdtools.errors import BookError
 
@@ -26,6 +28,7 @@ class Cell:
     # "edited" is the student's change to a cell that the set has "given".
     role: Literal["given", "answer", "added", "edited"] = "added"
     place: int = -1  # its position in the set, or that of the cell that it follows
+    run: Run | None = None  # of code, once the grader has run it
 
 
 def read_cells(content: bytes) -> list[Cell]:
@@ -93,15 +96,10 @@ def locate(cells: list[Cell], problem_set: ProblemSet) -> list[int | None]:
 
     def edited(place: int) -> Iterator[int]:
         """The new cells that have most of the words of a given cell."""
-        words = blanks[place].source.split()
         for index, cell in enumerate(cells):
-            if places[index] is None and not is_solution(blanks[place]):
-                matcher = SequenceMatcher(
-                    None, words, cell.source[:20_000].split(), False
-                )
-                shared = sum(block.size for block in matcher.get_matching_blocks())
-                if shared > _LIKENESS * len(words):
-                    yield index
+            is_open = places[index] is None and not is_solution(blanks[place])
+            if is_open and _resembles(cell.source, blanks[place].source):
+                yield index
 
     def beside(place: int) -> Iterator[int]:
         """The new cells below an answer's question, or above what follows it."""
@@ -122,6 +120,12 @@ def locate(cells: list[Cell], problem_set: ProblemSet) -> list[int | None]:
     return places
 
 
+def _resembles(text: str, given: str) -> bool:
+    matcher = SequenceMatcher(None, given.split(), text[:20_000].split(), False)
+    shared = sum(block.size for block in matcher.get_matching_blocks())
+    return shared > _LIKENESS * len(given.split())
+
+
 def _clues(cell: Cell) -> set[Clue]:
     lines = cell.source.splitlines() if cell.is_code else []
     return {
@@ -131,6 +135,7 @@ def _clues(cell: Cell) -> set[Clue]:
     }
 
 
+@cache
 def _known_clues(problem_set: ProblemSet) -> dict[Clue, int]:
     """Places by id, by given text, and by an answer's first line, as ``def f(x):``."""
     known = {}

@@ -23,26 +23,22 @@ def _grade(arguments: argparse.Namespace) -> None:
     from tdtools.course.roster import Roster
     from tdtools.course.sets import read_sets
 
-    output, roster = arguments.output, arguments.roster
-    results = grade(
-        arguments.folder,
-        output,
-        read_sets(arguments.source)[1],
-        timeout=arguments.timeout,
-        jobs=arguments.jobs,
-        roster=roster and Roster(roster),
+    output, roster = arguments.output, arguments.roster and Roster(arguments.roster)
+    _, sets = read_sets(arguments.source)
+    submissions = grade(
+        arguments.folder, output, sets, roster, arguments.timeout, arguments.jobs
     )
-    graded = sum(bool(result.items) for result in results)
-    noted = sum(bool(result.submission.notes) for result in results)
+    graded = sum(bool(submission.items) for submission in submissions)
+    noted = sum(bool(submission.notes) for submission in submissions)
     print(
-        f"\nGraded {graded} of {len(results)} submissions, {noted} with notes to read. "
-        f"See {output / 'scores.csv'} and {output / 'feedback'}."
+        f"\nGraded {graded} of {len(submissions)} submissions, {noted} with notes to "
+        f"read. See {output / 'scores.csv'} and {output / 'feedback'}."
     )
     if roster:
         print(f"The roster with the marks is {output / 'gradebook.csv'}.")
-        if left := [r.submission.file for r in results if r.submission.row is None]:
+        if left := [s.file for s in submissions if s.row is None]:
             print("Not in it, since they match no one student:", *left, sep="\n    ")
-    if waiting := sum(item.score is None for r in results for item in r.items):
+    if waiting := sum(item.score is None for s in submissions for item in s.items):
         print(
             f"Written answers to mark: {waiting}. They count as 0 so far. Read them in "
             f"{output / 'marking'}, fill in the column 'mark' of "

@@ -1,36 +1,31 @@
 """A page for each written question: the question, the scheme and every answer."""
 
-from collections import defaultdict
 from html import escape
 
 from tdtools.course import feedback, markup
-from tdtools.course.scores import Item, Result
+from tdtools.course.scores import marks
+from tdtools.course.submissions import Item, Submission, grouped
 from tdtools.page import html_page
 
 
-def marking_pages(results: list[Result]) -> dict[str, bytes]:
+def marking_pages(submissions: list[Submission]) -> dict[str, bytes]:
     """The pages by their file names. Answers are in the order of ``written.csv``."""
-    questions = defaultdict(list)
-    for result in results:
-        for item in result.items:
-            if item.key:
-                questions[result.submission.set_name, item.name].append((result, item))
-    return dict(map(_page, questions.values()))
+    answers = [(s, item) for s in submissions for item in s.items if item.answer]
+    return dict(map(_page, grouped(answers, lambda answer: answer[1].name).values()))
 
 
-def _page(answers: list[tuple[Result, Item]]) -> tuple[str, bytes]:
-    result, item = answers[0]
-    assert result.submission.work is not None
-    problem_set = result.submission.work.problem_set
-    places = range(max(problem_set.problem(item.place).start, 0), item.place)
+def _page(answers: list[tuple[Submission, Item]]) -> tuple[str, bytes]:
+    submission, item = answers[0]
+    assert submission.work is not None
+    problem_set = submission.work.problem_set
+    places = range(problem_set.problem(item.place).start, item.place)
     *context, question = [*filter(None, map(problem_set.text, places))] or [""]
     model = problem_set.source.cells[item.place]
     scheme = f"```\n{model.source}\n```" if model.cell_type == "code" else model.source
+    summary = "<summary>Earlier in this problem</summary>"
     earlier = markup.prose("\n\n".join(context))
     body = [
-        f"<details><summary>Earlier in this problem</summary>{earlier}</details>"
-        if context
-        else "",
+        f"<details>{summary}{earlier}</details>" if context else "",
         f'<div class="question">{markup.prose(question)}</div>',
         f"<h2>Model answer and scheme</h2><aside>{markup.prose(scheme)}</aside>",
         "<h2>Answers</h2>",
@@ -48,13 +43,11 @@ def _page(answers: list[tuple[Result, Item]]) -> tuple[str, bytes]:
     return f"{problem_set.label(item.place)}.html", page.encode(errors="replace")
 
 
-def _answer(result: Result, item: Item) -> str:
-    student = f"<bdi>{escape(result.submission.sender.label)}</bdi>"
-    link = f'<a href="../feedback/{feedback.page_name(result)}">{student}</a>'
-    mark = f"? of {item.points:g}" if item.score is None else feedback.marks([item])
+def _answer(submission: Submission, item: Item) -> str:
+    student = f"<bdi>{escape(submission.sender.label)}</bdi>"
+    link = f'<a href="../feedback/{feedback.page_name(submission)}">{student}</a>'
+    mark = f"? of {item.points:g}" if item.score is None else marks([item])
     comment = f"<p>{markup.remark(item.comment)}</p>" if item.comment else ""
-    answer = "".join(map(markup.answer, item.answer or []))
     heading = f"<code>{item.key}</code> <small>{link}, {mark}</small>"
-    return (
-        f'<h3 id="{item.key}">{heading}</h3><div class="work">{answer}</div>{comment}'
-    )
+    work = f'<div class="work">{"".join(map(markup.answer, item.answer))}</div>'
+    return f'<h3 id="{item.key}">{heading}</h3>{work}{comment}'

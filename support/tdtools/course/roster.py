@@ -7,10 +7,10 @@ import re
 from collections import defaultdict
 from pathlib import Path
 
-from tdtools.course.scores import Result
+from tdtools.course.scores import earned, possible
 from tdtools.course.students import Sender, fold
-from tdtools.course.submissions import Submission
-from tdtools.course.tables import delimiter_of, to_number
+from tdtools.course.submissions import Submission, grouped
+from tdtools.course.tables import read_table, to_number
 from tdtools.errors import BookError
 
 # Folded headings of Canvas, of Moodle's two tables, and of a list made by hand.
@@ -25,28 +25,18 @@ class Roster:
     """A CSV file with a row for each student, kept just as it came."""
 
     def __init__(self, path: Path) -> None:
+        self._header, self._rows, self._delimiter = read_table(path)
+        if any(len(row) > len(self._header) for row in self._rows):
+            raise BookError(f"{path} has a row with more fields than headings")
         content = path.read_bytes()
         self._encoding = "utf-8-sig" if content.startswith(codecs.BOM_UTF8) else "utf-8"
-        try:
-            text = content.decode(self._encoding)
-            self._delimiter = delimiter_of(text)
-            rows = list(csv.reader(io.StringIO(text, ""), delimiter=self._delimiter))
-        except (UnicodeDecodeError, csv.Error):
-            raise BookError(f'{path} is not a table saved as "CSV UTF-8"') from None
-        self._newline = "\r\n" if "\r\n" in text else "\n"
-        self._header, *rows = [row for row in rows if row] or [[]]
-        if any(len(row) > len(self._header) for row in rows):
-            raise BookError(
-                f"{path} has a row with more fields than there are headings"
-            )
-        self._rows = [row + [""] * (len(self._header) - len(row)) for row in rows]
+        self._newline = "\r\n" if b"\r\n" in content else "\n"
         headings = list(map(fold, self._header))
         self._fields = [dict(zip(headings, row, strict=True)) for row in self._rows]
         self._is_canvas = {"id", "section"} <= set(headings)
         self._is_worksheet = {"identifier", "grade", "maximumgrade"} <= set(headings)
-        self._has_decimal_comma = any(
-            re.fullmatch(r"\d+,\d\d", field) for row in rows for field in row
-        )
+        commas = (re.fullmatch(r"\d+,\d\d", text) for row in self._rows for text in row)
+        self._decimal_point = "," if any(commas) else "."
         self.aliases = {
             row: aliases
             for row, fields in enumerate(self._fields)
@@ -61,18 +51,17 @@ class Roster:
 
     def match(self, submissions: list[Submission]) -> None:
         """Give each submission its student's row. A doubtful match is no match."""
-        candidates = [self._candidates(s.sender) for s in submissions]
+        matches = [(s, self._candidates(s.sender)) for s in submissions]
         senders = defaultdict(set)
-        for submission, rows in zip(submissions, candidates, strict=True):
+        for submission, rows in matches:
             if len(rows) == 1 and submission.sender.id:
                 senders[rows[0], submission.set_name].add(submission.sender.key)
-        for submission, rows in zip(submissions, candidates, strict=True):
+        for submission, rows in matches:
             if not rows:
                 submission.notes.append("Matches nobody in the roster.")
             elif len(rows) > 1 or len(senders[rows[0], submission.set_name]) > 1:
-                submission.notes.append(
-                    "Two students have this name, so it has no row."
-                )
+                note = "Two students have this name, so it has no row."
+                submission.notes.append(note)
                 self._in_doubt.update(rows)
             else:
                 submission.row = rows[0]
@@ -89,12 +78,9 @@ class Roster:
         found = ([k for k, own in self.aliases.items() if own & w] for w in wanted)
         return next(filter(None, found), [])
 
-    def gradebook(self, results: list[Result]) -> bytes:
+    def gradebook(self, submissions: list[Submission]) -> bytes:
         """The roster, with a last column for each set that anybody handed in."""
-        sets = defaultdict(list)
-        for result in results:
-            if result.submission.work:
-                sets[result.submission.set_name].append(result)
+        sets = grouped((s for s in submissions if s.work), lambda s: s.set_name)
         columns = [list(c) for c in zip(self._header, *self._rows, strict=True)]
         for name, graded in sorted(sets.items()):
             # Canvas adds the assignment's number to its title.
@@ -114,15 +100,15 @@ class Roster:
         return text.getvalue().encode(self._encoding)
 
     def _filled(
-        self, column: list[str], results: list[Result], rescale: bool = False
+        self, column: list[str], graded: list[Submission], rescale: bool = False
     ) -> list[str]:
         """Fill in a column. Who handed in nothing keeps an earlier mark, or gets 0."""
         heading, *values = column
-        points = max(result.points for result in results)
+        points = max(possible(submission.items) for submission in graded)
         for row, fields in enumerate(self._fields):
-            own = [r for r in results if r.submission.row == row]
-            if own and all(result.items for result in own):
-                mark = max(result.score() for result in own)
+            own = [submission.items for submission in graded if submission.row == row]
+            if own and all(own):
+                mark = max(map(earned, own))
                 most = to_number(fields["maximumgrade"]) if rescale else points
                 values[row] = self._text(mark * most / points if most > 0 else mark)
             elif row in self.aliases and not own and row not in self._in_doubt:
@@ -132,8 +118,7 @@ class Roster:
         return [heading, *values]
 
     def _text(self, mark: float) -> str:
-        text = f"{round(mark, 2):g}"
-        return text.replace(".", ",") if self._has_decimal_comma else text
+        return f"{round(mark, 2):g}".replace(".", self._decimal_point)
 
 
 def _aliases(fields: dict[str, str]) -> set[str]:

@@ -1,30 +1,68 @@
 """Run a submission so that a cell which hangs or crashes costs only that cell."""
 
-import os
-import signal
-import subprocess
 import sys
 import tempfile
-import threading
-from collections.abc import Callable
-from contextlib import suppress
+import time
+from contextlib import AsyncExitStack, suppress
+from dataclasses import dataclass, field
+from queue import Empty
+from subprocess import DEVNULL
+from threading import Event
 from typing import Any
 
-from nbclient.exceptions import CellTimeoutError, DeadKernelError
-from nbformat import NotebookNode
-from nbformat.v4 import new_code_cell, new_notebook, new_output
-from nbgrader.preprocessors import Execute
+from jupyter_client import AsyncKernelClient
+from jupyter_core.utils import run_sync
 
 from tdtools.errors import BookError
 from tdtools.kernel import OwnKernel
 
-STOPPED = "Stopped"  # the name of the error given to a cell that did not finish
 MAX_STOPS = 8
 MAX_MEMORY = 2 * 2**30
 MAX_FILE = 100 * 2**20
 MAX_TEXT = 10_000
 MAX_IMAGE = 1_000_000
 MAX_OUTPUTS = 20
+_CUT = "had so much output that some was cut"
+_ENDED = "ended the kernel (a crash, an exit or too much memory)"
+
+
+@dataclass
+class Run:
+    """What one cell did: a bounded amount of its text and PNG images, and its error."""
+
+    texts: list[str] = field(default_factory=list)
+    images: list[str] = field(default_factory=list)  # in base64
+    error: str = ""  # in one line, for the student
+    troubles: list[str] = field(default_factory=list)  # for the instructor
+    was_stopped: bool = False
+
+    def add(self, kind: str, content: dict[str, Any]) -> None:
+        """Keep what a message of the kernel shows, if there is room."""
+        is_display = kind in ("display_data", "execute_result")
+        data = content["data"] if is_display else {}
+        if _CUT in self.troubles or not (kind == "stream" or "text/plain" in data):
+            return
+        text = f"{data['text/plain']}\n" if is_display else content["text"]
+        room, image = MAX_TEXT - sum(map(len, self.texts)), data.get("image/png")
+        if isinstance(image, str) and len(image) <= MAX_IMAGE:
+            self.images.append(image)
+        else:
+            self.texts.append(text[:room])
+        if len(text) > room or len(self.texts + self.images) > MAX_OUTPUTS:
+            self.troubles.append(_CUT)
+
+    def fail(self, name: str, message: str) -> None:
+        """Record an error. Its later lines can hold the values of a hidden test."""
+        line = message.strip().partition("\n")[0][:300]
+        if name == "NotImplementedError":
+            self.error = "Not answered, or it relies on an unanswered problem."
+        elif name == "StdinNotImplementedError":
+            self.error = "The code waits for input(), and nobody types during grading."
+            self.troubles.append("asked for input")
+        elif name in ("AssertionError", "CheckFailed"):
+            self.error = line or "A check failed."
+        else:
+            self.error = f"{name}: {line}"
 
 
 class _Kernel(OwnKernel):
@@ -37,142 +75,89 @@ class _Kernel(OwnKernel):
     )
 
 
-class _Execute(Execute):
-    """nbgrader's executor, keeping only a bounded amount of text and PNG images."""
-
-    def process_message(self, msg: Any, cell: NotebookNode, cell_index: int) -> Any:
-        kind, content = msg["msg_type"], msg["content"]
-        if kind == "status":
-            return super().process_message(msg, cell, cell_index)
-        data = (
-            content.get("data", {})
-            if kind in ("display_data", "execute_result")
-            else {}
-        )
-        text = content["text"] if kind == "stream" else data.get("text/plain")
-        if text is None or cell.metadata.get("cut"):
-            return None
-        room = MAX_TEXT - sum(len(output.get("text", "")) for output in cell.outputs)
-        image = data.get("image/png")
-        if isinstance(image, str) and len(image) <= MAX_IMAGE:
-            cell.outputs.append(new_output("display_data", {"image/png": image}))
-        else:
-            text = text if kind == "stream" else f"{text}\n"
-            cell.outputs.append(new_output("stream", text=text[:room]))
-        if len(text) > room or len(cell.outputs) > MAX_OUTPUTS:
-            cell.metadata.cut = True
-        return None
-
-    def on_cell_executed(self, **event: Any) -> None:
-        reply = event["execute_reply"]["content"]
-        # Else exit() would end the kernel during the next cell, which is innocent.
-        if any(item.get("source") == "ask_exit" for item in reply.get("payload", [])):
-            raise DeadKernelError("exit")
-        if reply["status"] != "ok":
-            name, value = reply.get("ename", "Error"), reply.get("evalue", "")
-            event["cell"].outputs.append(_error(name, value[:MAX_TEXT]))
-
-
 class Runner:
-    """Runs notebooks, from any number of threads, until it is cancelled."""
+    """Runs notebooks, from any number of threads, until `cancelled` is set."""
 
     def __init__(self) -> None:
-        self._kills: set[Callable[[], None]] = set()
-        self._cancelled = False
+        self.cancelled = Event()
 
-    def cancel(self) -> None:
-        """End every running kernel, and start no other."""
-        self._cancelled = True
-        for kill in list(self._kills):
-            kill()
-
-    def run(self, code: list[str], timeout: float) -> list[NotebookNode]:
-        """Return the code as executed cells, each of which had `timeout` seconds.
+    def run(self, code: list[str], timeout: float) -> list[Run]:
+        """Run the cells, each of which has `timeout` seconds.
 
         A loop can ignore interrupts, so a late cell's kernel is killed. The notebook
-        then starts again without that cell, which gets the error `STOPPED`.
+        then starts again without that cell.
         """
-        stops: dict[int, str] = {}
-        while True:
-            notebook = new_notebook(cells=list(map(new_code_cell, code)))
-            stop = self._attempt(notebook, timeout, stops)
-            if stop:
-                stops[stop[0]] = stop[1]
-            if not stop or len(stops) == MAX_STOPS:
+        stops: dict[int, Run] = {}
+        while len(stops) < MAX_STOPS:
+            rest = ["" if k in stops else source for k, source in enumerate(code)]
+            runs = run_sync(self._until_stopped)(rest, timeout)
+            if not any(run.was_stopped for run in runs):
                 break
-        for index, cell in enumerate(notebook.cells):
-            if index in stops:
-                cell.outputs = [_error(STOPPED, stops[index])]
-            elif stop and index > stop[0]:
-                reason = f"was not run, since {MAX_STOPS} cells had been stopped"
-                cell.outputs = [_error(STOPPED, reason)]
-        return notebook.cells
+            stops[len(runs) - 1] = runs[-1]
+        not_run = _stopped(f"was not run, since {MAX_STOPS} cells had been stopped")
+        runs += [not_run] * (len(code) - len(runs))
+        return [stops.get(k, run) for k, run in enumerate(runs)]
 
-    def _attempt(
-        self, notebook: NotebookNode, timeout: float, skip: dict[int, str]
-    ) -> tuple[int, str] | None:
-        """Run the cells in place. Return the first that does not finish, and why."""
-        client = _Execute(
-            kernel_manager_class=_Kernel,
-            timeout=None,
-            iopub_timeout=int(timeout) + 1,
-            startup_timeout=300,
-            record_timing=False,
-            shutdown_kernel="immediate",
-        )
-        client.nb = notebook
-        client.reset_execution_trackers()
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        with (
-            tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
-            client.setup_kernel(cwd=folder, **quiet),
-        ):
-            process = client.km.provisioner.process
-            _limit(process.pid)
+    async def _until_stopped(self, code: list[str], timeout: float) -> list[Run]:
+        """Run cells in a new kernel, up to the first that does not finish."""
+        kernel, runs = _Kernel(), []
+        async with AsyncExitStack() as stack:
+            folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+            await kernel.start_kernel(
+                extra_arguments=["--HistoryManager.hist_file=:memory:"],
+                cwd=stack.enter_context(folder),
+                stdout=DEVNULL,
+                stderr=DEVNULL,
+            )
+            # This kills its whole process group, with what the student's code started.
+            stack.push_async_callback(kernel.shutdown_kernel, now=True)
+            _limit(kernel.provisioner.pid)  # type: ignore[union-attr]
+            client = kernel.client()
+            client.start_channels()
+            stack.callback(client.stop_channels)
+            await client.wait_for_ready(timeout=300)
+            for cell in code:
+                runs.append(await self._cell(client, cell, timeout) if cell else Run())
+                if runs[-1].was_stopped:
+                    break
+        return runs
 
-            def kill() -> None:
-                with suppress(OSError):
-                    if os.name == "posix":  # with whatever the student's code started
-                        os.killpg(process.pid, signal.SIGKILL)
-                    else:
-                        process.kill()
-
-            self._kills.add(kill)
+    async def _cell(self, client: AsyncKernelClient, code: str, timeout: float) -> Run:
+        """Gather a cell's outputs until the kernel is idle, and then its reply."""
+        run, receive = Run(), client.get_iopub_msg
+        request = client.execute(code, allow_stdin=False, stop_on_error=False)
+        deadline = time.monotonic() + timeout
+        while time.monotonic() < deadline:
+            if self.cancelled.is_set():
+                raise BookError("grading was cancelled")
             try:
-                for index in range(len(notebook.cells)):
-                    if self._cancelled:
-                        raise BookError("grading was cancelled")
-                    if index not in skip and (
-                        why := _cell(client, index, timeout, kill)
-                    ):
-                        return index, why
-            finally:
-                self._kills.remove(kill)
-                kill()
-        return None
+                message = await receive(timeout=0.1)
+            except Empty:
+                if await client.is_alive():
+                    continue
+                return _stopped(_ENDED)
+            kind, content = message["msg_type"], message["content"]
+            if message["parent_header"].get("msg_id") != request:
+                continue
+            if kind == "execute_reply":
+                return _finished(run, content)
+            if kind == "status" and content["execution_state"] == "idle":
+                receive = client.get_shell_msg
+            run.add(kind, content)
+        return _stopped(f"ran for more than {timeout:g} s")
 
 
-def _cell(
-    client: _Execute, index: int, timeout: float, kill: Callable[[], None]
-) -> str | None:
-    """Run one cell. If the kernel does not survive it, return the reason."""
-    late = threading.Event()
+def _finished(run: Run, reply: dict[str, Any]) -> Run:
+    # Else exit() would end the kernel during the next cell, which is innocent.
+    if any(item.get("source") == "ask_exit" for item in reply.get("payload", [])):
+        return _stopped(_ENDED)
+    if reply["status"] != "ok":
+        run.fail(reply.get("ename", "Error"), reply.get("evalue", ""))
+    return run
 
-    def expire() -> None:
-        late.set()
-        kill()
 
-    # A thread, because a flood of output can starve the client's own timeout.
-    watchdog = threading.Timer(timeout, expire)
-    watchdog.start()
-    try:
-        client.execute_cell(client.nb.cells[index], index)
-    except (DeadKernelError, CellTimeoutError):
-        if not late.is_set():
-            return "ended the kernel (a crash, an exit or too much memory)"
-    finally:
-        watchdog.cancel()
-    return f"ran for more than {timeout:g} s" if late.is_set() else None
+def _stopped(reason: str) -> Run:
+    return Run(error=f"This cell {reason}.", troubles=[reason], was_stopped=True)
 
 
 def _limit(pid: int) -> None:
@@ -184,7 +169,3 @@ def _limit(pid: int) -> None:
             # This fails only where a tighter limit is in force already.
             with suppress(PermissionError, ValueError):
                 resource.prlimit(pid, getattr(resource, f"RLIMIT_{name}"), (size, size))
-
-
-def _error(name: str, value: str) -> NotebookNode:
-    return new_output("error", ename=name, evalue=value, traceback=[])

@@ -20,16 +20,14 @@ _RELEASE_STEPS = (
     preprocessors.CheckCellMetadata,
     preprocessors.LockCells,
     preprocessors.ClearSolutions,
-    preprocessors.ClearOutput,
     preprocessors.ClearHiddenTests,
     preprocessors.ClearMarkScheme,
-    preprocessors.ComputeChecksums,
 )
 
 
-def grade_id(cell: NotebookNode) -> str | None:
+def grade_id(cell: NotebookNode) -> str:
     """The name by which nbgrader knows a cell, if it has one."""
-    return cell.metadata.get("nbgrader", {}).get("grade_id")
+    return cell.metadata.get("nbgrader", {}).get("grade_id") or ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,16 +58,15 @@ class ProblemSet:
 
     @classmethod
     def _edition(cls, name: str, whole: NotebookNode, number: int) -> "ProblemSet":
-        source = deepcopy(whole)
-        source.cells = [c for c in source.cells if number in (_editions(c) or {number})]
+        cells = [c for c in whole.cells if number in (_editions(c) or {number})]
+        source = NotebookNode(whole, cells=cells)
         blank = deepcopy(source)
         for step in _RELEASE_STEPS:
             blank, _ = step().preprocess(blank, {})
         for place, cell in enumerate(blank.cells):
             # A second way to recognise a cell, for editors that drop its metadata.
-            cell.id = re.sub("[^a-zA-Z0-9]", "-", grade_id(cell) or f"{name}-{place}")[
-                -64:
-            ]
+            label = grade_id(cell) or f"{name}-{place}"
+            cell.id = re.sub("[^a-zA-Z0-9]", "-", label)[-64:]
             cell.source = cell.source.rstrip()
             tags = cell.metadata.pop("tags", [])
             if tags := [tag for tag in tags if not _EDITION.fullmatch(tag)]:
@@ -83,16 +80,20 @@ class ProblemSet:
         heading = re.match("# (.*)", self.blank.cells[0].source)
         return heading[1] if heading else self.name
 
+    @property
+    def places(self) -> range:
+        """The positions of the cells, after -1, which is above the first."""
+        return range(-1, len(self.blank.cells))
+
     @cached_property
     def problems(self) -> list[tuple[str, range]]:
-        """Each heading, and the places under it. Place -1 is above the first cell."""
-        count = len(self.blank.cells)
+        """Each heading, and the places under it."""
         headings = {-1: self.title} | {
             place: heading[1]
-            for place in range(count)
+            for place in self.places
             if (heading := re.match("## (.*)", self.text(place)))
         }
-        spans = (range(*ends) for ends in pairwise([*headings, count]))
+        spans = (range(*ends) for ends in pairwise([*headings, self.places.stop]))
         return list(zip(headings.values(), spans, strict=True))
 
     def problem(self, place: int) -> range:
@@ -107,16 +108,11 @@ class ProblemSet:
         """The Markdown that the set gives at `place`, if any, without the title."""
         cell = self.blank.cells[place]
         is_given = cell.cell_type == "markdown" and not utils.is_solution(cell)
-        return re.sub(r"\A# .*\s*", "", cell.source) if is_given else ""
-
-    def is_written(self, place: int) -> bool:
-        """Whether the cell at `place` is an answer that a person marks."""
-        cell = self.blank.cells[place]
-        return utils.is_solution(cell) and utils.is_grade(cell)
+        return re.sub(r"\A# .*\s*", "", cell.source) if is_given and place >= 0 else ""
 
 
 def _editions(cell: NotebookNode) -> set[int]:
-    tags = map(_EDITION.fullmatch, cell.metadata.get("tags", []))
+    tags = map(_EDITION.fullmatch, notebooks.tags(cell))
     return {int(tag[1]) for tag in tags if tag}
 
 

@@ -9,16 +9,16 @@ from pathlib import Path
 
 from tdtools.course import markup
 from tdtools.course.feedback import page_name
-from tdtools.course.scores import Result
+from tdtools.course.scores import earned, possible, unmarked
+from tdtools.course.submissions import Submission
 from tdtools.errors import BookError
 from tdtools.writing import write_atomically
 
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _CONVERTED = re.compile(rf"(?i)(true|false|({_MONTHS})[a-z]*[\d\W]*\d)\s*")
 _SHEET = ("key", "set", "question", "student", "answer", "points", "mark", "comment")
+_TOTALS = ("score", "out_of", "automatic", "written", "unmarked")
 _MAX_ANSWER = 30_000  # a spreadsheet's cell holds 32,767 characters
-
-Marks = dict[str, dict[str, str]]
 
 
 def as_text(value: str) -> str:
@@ -31,48 +31,51 @@ def as_text(value: str) -> str:
     return value if is_safe else f"'{value}"
 
 
-def write_scores(results: list[Result], path: Path) -> None:
+def write_scores(submissions: list[Submission], path: Path) -> None:
     """Write a row for each file, with a column for each graded cell."""
-    names = list(
-        dict.fromkeys(
-            item.name
-            for result in sorted(results, key=lambda r: r.submission.set_name)
-            for item in result.items
-        )
-    )
-    header = ["student", "set", "score", "out_of", "automatic", "written", "unmarked"]
-    rows: list[Sequence[object]] = [[*header, "notes", "file", "feedback", *names]]
-    for result in results:
-        submission = result.submission
-        scores = {item.name: item.score for item in result.items}
-        rows.append(
-            [
-                *(submission.sender.label, submission.set_name),
-                *(result.score(), result.points or None),
-                *(result.score(written=False), result.score(written=True)),
-                *(result.unmarked, " ".join(submission.notes), submission.file),
-                f"feedback/{page_name(result)}",
-                *map(scores.get, names),
-            ]
-        )
-    _write(rows, path)
+    by_set = sorted(submissions, key=lambda submission: submission.set_name)
+    names = dict.fromkeys(item.name for s in by_set for item in s.items)
+    header = ["student", "set", *_TOTALS, "notes", "file", "feedback", *names]
+    _write([header, *(_row(submission, names) for submission in submissions)], path)
 
 
-def read_marks(path: Path) -> Marks:
+def _row(submission: Submission, names: Iterable[str]) -> list[object]:
+    items = submission.items
+    automatic = earned(item for item in items if not item.is_written)
+    written = earned(item for item in items if item.is_written)
+    scores = {item.name: item.score for item in items}
+    return [
+        *(submission.sender.label, submission.set_name),
+        *(earned(items), possible(items) or None, automatic, written, unmarked(items)),
+        " ".join(submission.notes),
+        *(submission.file, f"feedback/{page_name(submission)}"),
+        *map(scores.get, names),
+    ]
+
+
+def read_table(path: Path) -> tuple[list[str], list[list[str]], str]:
+    """A CSV file's header, its rows filled up to that length, and its delimiter."""
+    try:
+        text = path.read_bytes().decode("utf-8-sig")
+        # Spreadsheets in many languages save with semicolons and decimal commas.
+        delimiter = max(",;\t", key=text.partition("\n")[0].count)
+        reader = csv.reader(io.StringIO(text, ""), delimiter=delimiter)
+        header, *rows = [row for row in reader if row] or [[]]
+    except (UnicodeDecodeError, csv.Error):
+        raise BookError(f'{path} is not a table saved as "CSV UTF-8"') from None
+    return header, [row + [""] * (len(header) - len(row)) for row in rows], delimiter
+
+
+def read_marks(path: Path) -> dict[str, dict[str, str]]:
     """The rows of the marking sheet that have a mark or a comment, by key."""
     if not path.exists():
         return {}
-    try:
-        text = path.read_bytes().decode("utf-8-sig")
-    except UnicodeDecodeError:
-        raise BookError(f'{path} is not UTF-8: save it as "CSV UTF-8"') from None
-    reader = csv.DictReader(
-        io.StringIO(text, ""), delimiter=delimiter_of(text), restval=""
-    )
-    if missing := set(_SHEET) - set(reader.fieldnames or []):
+    header, rows, _ = read_table(path)
+    if missing := set(_SHEET) - set(header):
         raise BookError(f"{path} has lost its column {min(missing)!r}; put it back")
-    marks: Marks = {}
-    for number, row in enumerate(reader, start=2):
+    marks = {}
+    for number, fields in enumerate(rows, start=2):
+        row = dict(zip(header, fields, strict=False))
         row["mark"] = row["mark"].strip()
         if row["mark"] and not 0 <= to_number(row["mark"]) <= to_number(row["points"]):
             raise BookError(
@@ -86,16 +89,15 @@ def read_marks(path: Path) -> Marks:
     return marks
 
 
-def merge_marks(results: list[Result], path: Path) -> int:
+def merge_marks(submissions: list[Submission], path: Path) -> int:
     """Give written answers their marks from the sheet, and bring the sheet up to date.
 
     A marked row whose answer is gone stays at the end. Return how many there are.
     """
     marks = read_marks(path)
     rows = []
-    for result in results:
-        submission = result.submission
-        for item in (item for item in result.items if item.key):
+    for submission in submissions:
+        for item in (item for item in submission.items if item.answer):
             if row := marks.pop(item.key, None) or marks.pop(item.text_key, None):
                 item.comment = row["comment"]
                 if row["mark"]:
@@ -107,7 +109,7 @@ def merge_marks(results: list[Result], path: Path) -> int:
                     )
             answer = "\n\n".join(
                 markup.as_plain_text(cell, "[picture: see the marking page]")
-                for cell in item.answer or []
+                for cell in item.answer
             )
             if len(answer) > _MAX_ANSWER:
                 answer = f"{answer[:_MAX_ANSWER]} [cut: see the marking page]"
@@ -120,11 +122,6 @@ def merge_marks(results: list[Result], path: Path) -> int:
         rows.append([numbers.get(name, row[name]) for name in _SHEET])
     _write([_SHEET, *rows], path)
     return len(marks)
-
-
-def delimiter_of(table: str) -> str:
-    """Spreadsheets in many languages save with semicolons and decimal commas."""
-    return max(",;\t", key=table.partition("\n")[0].count)
 
 
 def to_number(text: str) -> float:

@@ -6,22 +6,22 @@ from collections import defaultdict
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from tdtools.course import feedback
-from tdtools.course.scores import Result
+from tdtools.course.submissions import Submission
 
 
-def feedback_archive(results: list[Result], pages: dict[str, bytes]) -> bytes:
+def feedback_archive(submissions: list[Submission], pages: dict[str, bytes]) -> bytes:
     """Pack the feedback. `pages` holds the feedback pages by their names."""
     files = {}
     inner: dict[str, dict[str, bytes]] = defaultdict(dict)
-    for result in results:
-        sender, name = result.submission.sender, feedback.page_name(result)
+    for submission in submissions:
+        sender, name = submission.sender, feedback.page_name(submission)
         entry = sender.entry.replace("\\", "_")
         # Canvas gives the returned file the name of the upload, so it must be of the
         # same type for the student to open it.
         if sender.system == "Canvas" and entry.lower().endswith(".zip"):
             inner[entry][name] = pages[name]
         elif sender.system == "Canvas" and entry.lower().endswith(".ipynb"):
-            files[entry] = feedback.as_notebook(result)
+            files[entry] = feedback.as_notebook(submission)
         elif sender.system == "Canvas":
             files[re.sub(r"(\.\w+)?$", ".html", entry, count=1)] = pages[name]
         elif sender.system == "Moodle":

@@ -49,6 +49,7 @@ def assemble(cells: list[Cell], problem_set: ProblemSet) -> Work:
     work = Work(problem_set)
     cells = _with_given_cells(cells, work)
     _gather_written(cells, work)
+    _rescue_empty_answers(cells, work)
     for cell in _in_running_order(cells, problem_set):
         if cell.role != "given":
             source, skipped = _INSTALL.subn(_skip, cell.source)
@@ -95,11 +96,9 @@ def _with_given_cells(cells: list[Cell], work: Work) -> list[Cell]:
             work.note("Edited cells were restored", place)
             result += [Cell(cell.source, True, role="edited", place=place), *first]
         else:
-            new = "\n".join(_new_lines(cell.source.splitlines(), blank))
-            result += [
-                *first,
-                Cell(new, False, cell.names, cell.pictures, "edited", place),
-            ]
+            new = _new_lines(cell.source.splitlines(), blank)
+            typed = replace(cell, source=new, is_code=False, role="edited", place=place)
+            result += [*first, typed]
 
     for place in sorted(set(range(len(blanks))) - seen):
         own = original(place)
@@ -112,9 +111,9 @@ def _with_given_cells(cells: list[Cell], work: Work) -> list[Cell]:
     return result
 
 
-def _new_lines(lines: list[str], given: str) -> list[str]:
-    known = set(map(str.strip, given.splitlines()))
-    return [line for line in lines if line.strip() and line.strip() not in known]
+def _new_lines(lines: list[str], given: str) -> str:
+    known = {"", *map(str.strip, given.splitlines())}
+    return "\n".join(line for line in lines if line.strip() not in known)
 
 
 def _gather_written(cells: list[Cell], work: Work) -> None:
@@ -127,7 +126,7 @@ def _gather_written(cells: list[Cell], work: Work) -> None:
     }
     unmarked = set()
     for index, cell in enumerate(cells):
-        if cell.role == "answer" and problem_set.is_written(cell.place):
+        if cell.role == "answer" and is_grade(problem_set.blank.cells[cell.place]):
             start, stop = index, index + 1
             while start - 1 in free:
                 start -= 1
@@ -142,19 +141,20 @@ def _gather_written(cells: list[Cell], work: Work) -> None:
     for cell in work.remarks:
         work.note("Text that is in no answer is on the feedback page, at", cell.place)
 
-    given = "\n".join(
-        cell.source for cell in problem_set.blank.cells + problem_set.source.cells
-    )
-    given = "\n".join(_COMMENT.findall(given))
+
+def _rescue_empty_answers(cells: list[Cell], work: Work) -> None:
+    """An answer may be elsewhere in its problem. The marker can tell; we cannot."""
+    problem_set = work.problem_set
+    ours = problem_set.blank.cells + problem_set.source.cells
+    given = "\n".join(_COMMENT.findall("\n".join(cell.source for cell in ours)))
     for place, parts in work.written.items():
         if any(says_something(part, problem_set) for part in parts):
             continue
-        # The answer may be elsewhere in its problem. The marker can tell; we cannot.
         problem = problem_set.problem(place)
         found = [cell for cell in work.remarks if cell.place in problem]
         for cell in cells:
             if cell.is_code and cell.role != "given" and cell.place in problem:
-                comments = "\n".join(_new_lines(_COMMENT.findall(cell.source), given))
+                comments = _new_lines(_COMMENT.findall(cell.source), given)
                 found += [Cell(comments, False, role="edited")] if comments else []
         if found:
             parts += found

@@ -4,12 +4,13 @@ import csv
 import io
 import warnings
 from copy import deepcopy
-from functools import partial
+from functools import cache, partial
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import nbformat
 import pytest
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from tdtools.book import layout
 from tdtools.cli import main
@@ -57,50 +58,62 @@ def hand_in():
     return write
 
 
+@pytest.fixture
+def sets_read_once(sets, monkeypatch):
+    """Spare the commands a second reading of the book's sets."""
+    from tdtools.course.sets import ProblemSet
+
+    known, read = {s.name: s for s in sets.values()}, ProblemSet.read
+    monkeypatch.setattr(ProblemSet, "read", lambda p: known.get(p.stem) or read(p))
+
+
 @pytest.fixture(scope="session")
-def demonstrations(sets):
-    """The slow cells that earn no marks, and later the outputs of their first run."""
+def run_here(sets):
+    """``run_here(code)`` runs a tuple of cells in this process, and remembers it."""
+    import matplotlib.pyplot as plt
+
+    from tdtools.course import checks
+    from tdtools.course.runner import Run
+
+    # The slow cells that earn no marks run only once, in the solution.
     slow = ("figure", "comparison", "warm-up", "validation", "closures", "band")
     cells = (cell for s in sets.values() for cell in s.source.cells)
-    return {
+    demonstrations = {
         c.source: None for c in cells if c.metadata.nbgrader.grade_id.endswith(slow)
     }
 
-
-@pytest.fixture
-def no_kernels(sets, demonstrations, monkeypatch, tmp_path):
-    """Let `tdlib grade -j 1` run the code in this process, which is far quicker."""
-    import matplotlib.pyplot as plt
-
-    from tdtools.course import checks, runner
-    from tdtools.course.sets import ProblemSet
-
-    def run(_, code, timeout):
-        cells, namespace = list(map(new_code_cell, code)), {"__name__": "student"}
-        for cell in cells:
-            if demonstrations.get(cell.source):
-                cell.outputs = demonstrations[cell.source]
-                continue
-            text = io.StringIO()
-            namespace["print"] = partial(print, file=text)
-            monkeypatch.setattr(checks, "print", namespace["print"], raising=False)
-            try:
-                with warnings.catch_warnings(action="ignore"):
-                    exec(cell.source, namespace)
-            except Exception as error:
-                about = {"ename": type(error).__name__, "evalue": str(error)}
-                cell.outputs.append(new_output("error", traceback=[], **about))
-            cell.outputs.append(new_output("stream", text=text.getvalue()))
-            if cell.source in demonstrations:  # the solution always runs first
-                demonstrations[cell.source] = cell.outputs
+    def run_cell(source, namespace):
+        run, text = Run(), io.StringIO()
+        # The grader's own thread prints meanwhile, so stdout is left alone.
+        namespace["print"] = partial(print, file=text)
+        in_checks = patch.object(checks, "print", namespace["print"], create=True)
+        try:
+            with warnings.catch_warnings(action="ignore"), in_checks:
+                exec(source, namespace)
+        except Exception as error:
+            run.fail(type(error).__name__, str(error))
+        run.texts.append(text.getvalue())
         plt.close("all")
-        return cells
+        if source in demonstrations:
+            demonstrations[source] = run
+        return run
+
+    @cache
+    def run(code):
+        namespace = {"__name__": "student"}
+        return [demonstrations.get(cell) or run_cell(cell, namespace) for cell in code]
 
     plt.switch_backend("agg")
+    return run
+
+
+@pytest.fixture
+def no_kernels(run_here, sets_read_once, monkeypatch, tmp_path):
+    """Let `tdlib grade -j 1` run the code in this process, which is far quicker."""
+    from tdtools.course.runner import Runner
+
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(runner.Runner, "run", run)
-    known, read = {s.name: s for s in sets.values()}, ProblemSet.read
-    monkeypatch.setattr(ProblemSet, "read", lambda p: known.get(p.stem) or read(p))
+    monkeypatch.setattr(Runner, "run", lambda _, code, timeout: run_here(tuple(code)))
 
 
 @pytest.fixture

@@ -21,6 +21,7 @@ def source(sets, tmp_path):
     return tmp_path / "source"
 
 
+@pytest.mark.usefixtures("sets_read_once")
 def test_committed_versions_are_those_that_release_writes(sets, tmp_path):
     assert main(["release", "-o", str(tmp_path)]) == 0
     fresh, committed = (
@@ -57,17 +58,14 @@ def test_readers_get_every_set_with_a_link_and_no_source(sets):
     assert all(f"../{name}" in page for name in shipped)
 
 
-@pytest.mark.usefixtures("no_kernels")
-def test_the_project_s_starter_runs():
-    from tdtools.course.runner import Runner
-
+def test_the_project_s_starter_runs(run_here, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     cells = nbformat.read(BOOK / "coursework/project.ipynb", 4).cells
-    runs = Runner().run([c.source for c in cells if c.cell_type == "code"], 60)
-    assert {output.output_type for run in runs for output in run.outputs} == {"stream"}
+    runs = run_here(tuple(cell.source for cell in cells if cell.cell_type == "code"))
+    assert not any(run.error for run in runs)
     # It claims that the smooth cap can only raise the threshold.
-    assert [float(line[:5]) > 1 for line in runs[-1].outputs[0].text.splitlines()] == [
-        True
-    ] * 4
+    ratios = [float(line[:5]) for line in runs[-1].texts[0].splitlines()]
+    assert len(ratios) == 4 and min(ratios) > 1
 
 
 def test_headings_state_the_marks_that_are_given(sets):
