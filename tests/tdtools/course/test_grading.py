@@ -3,6 +3,10 @@
 import csv
 import os
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -14,17 +18,18 @@ from bs4 import BeautifulSoup
 
 from tdtools.cli import main
 from tdtools.course import runner
+from tdtools.errors import BookError
 
 MARKUP = '<script>alert(1)</script><img src="http://127.0.0.1:9/a.png">'
 # Bodies of the second function. Each costs that problem's 2 marks, with this note.
 TROUBLE = {
-    "loop": ("while True: pass", "ran for more than 4 s"),
+    "loop": ("while True: pass", "ran for more than 2 s"),
     "deaf": (
         "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)\n"
         "    while True: pass",
-        "ran for more than 4 s",
+        "ran for more than 2 s",
     ),
-    "flood": ("while True: print('x' * 1000)", "ran for more than 4 s"),
+    "flood": ("while True: print('x' * 1000)", "ran for more than 2 s"),
     "crash": ("import ctypes; ctypes.string_at(0)", "ended the kernel"),
     "exit": ("exit()", "ended the kernel"),
     "input": ("return input()", "asked for input"),
@@ -75,8 +80,8 @@ def graded(tiny, answered, hand_in, tmp_path_factory):
     copies = ("ann.ipynb", "Ann (1).ipynb", "Bo_12_file/a.ipynb", "cy.ipynb.txt")
     files |= dict.fromkeys((*copies, ".ipynb_checkpoints/ann.ipynb"), good)
     files["noisy.ipynb"] = second(
-        "import warnings; warnings.warn('w'); print('x' * 10**7); return x",
-        f3="print('y' * 10**7)\ndef f3(x): return x",
+        "import warnings; warnings.warn('w'); print('x' * 10**6); return x",
+        f3="print('y' * 10**6)\ndef f3(x): return x",
     )
     files["pip.ipynb"] = second(
         "!pip install numpy\n    import os; assert os.environ['PIP_DRY_RUN']; return x"
@@ -104,7 +109,7 @@ def graded(tiny, answered, hand_in, tmp_path_factory):
     (folder / "in/link.ipynb").symlink_to(tiny.folder / "tiny.ipynb")
     hand_in(good, folder / "in" / os.fsdecode(b"caf\xe9.ipynb"))
 
-    assert grade(tiny, folder, "--timeout", "4") == 0
+    assert grade(tiny, folder, "--timeout", "2") == 0
     table = read(folder / "out/scores.csv")
     rows = {row["file"].removeprefix("'"): row for row in table}
     return SimpleNamespace(
@@ -230,6 +235,13 @@ def test_written_marks_survive_a_spreadsheet_but_not_a_new_answer(
     assert grade(tiny, tmp_path) == 1
     assert "row 2: the mark '9' must be a number from 0 to 8" in capsys.readouterr().err
 
+    # An unclosed quotation mark makes one field of all the rest.
+    for damaged in ("Zoë".encode("latin-1"), b'"' + b"x" * 200_000):
+        sheet.write_bytes(damaged)
+        assert grade(tiny, tmp_path) == 1
+        assert "CSV UTF-8" in capsys.readouterr().err
+        assert sheet.read_bytes() == damaged
+
 
 def test_cells_that_were_never_run_earn_nothing(
     tiny, answered, hand_in, tmp_path, monkeypatch
@@ -244,6 +256,29 @@ def test_cells_that_were_never_run_earn_nothing(
     assert "check3 was not run" in row["notes"]
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+def test_cancelling_ends_the_kernel_and_what_it_started(tmp_path):
+    started = tmp_path / "started"
+    code = f"""import subprocess
+subprocess.Popen(["sh", "-c", "echo $$ > '{started}'; exec sleep 60"])
+while True: pass"""
+    grader = runner.Runner()
+    with ThreadPoolExecutor() as pool:
+        running = pool.submit(grader.run, [code], 60)
+        while not (running.done() or (started.exists() and started.read_text())):
+            time.sleep(0.05)
+        grader.cancelled.set()
+    with pytest.raises(BookError, match="cancelled"):
+        running.result()
+    with suppress(FileNotFoundError, ProcessLookupError):  # it is gone, or a zombie
+        status = Path(f"/proc/{int(started.read_text())}/stat")
+        deadline = time.monotonic() + 30
+        while status.read_text().split()[2] != "Z":
+            assert time.monotonic() < deadline, "the child lives on"
+            time.sleep(0.05)
+
+
+@pytest.mark.usefixtures("no_kernels")
 def test_a_broken_solution_grades_nobody(tiny, hand_in, tmp_path, capsys):
     broken = (tiny.folder / "tiny.ipynb").read_bytes().replace(b"return x", b"return 1")
     hand_in(broken, tmp_path / "source/tiny.ipynb")

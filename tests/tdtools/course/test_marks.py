@@ -155,17 +155,21 @@ def wrong_answers(sets, names):
 
 
 def failures(sets, answers):
-    """Run the answers and checks in this process, far quicker than a kernel."""
-    namespace, failed = {"__name__": "student"}, {}
+    """Run the answers and checks in this process, far quicker than a kernel.
+
+    The checks above the first of the answers see only the solution, and are left out.
+    """
+    namespace, failed, is_below = {"__name__": "student"}, {}, False
     for cell in edition_with(sets, min(answers)).source.cells:
         about = cell.metadata.nbgrader
+        is_below |= about.grade_id in answers
         if cell.cell_type != "code":
             continue
         if about.solution or about.grade_id.endswith(
             ("setup", "states", "data", "activity")
         ):
             exec(answers.get(about.grade_id, cell.source), namespace)
-        elif about.grade:
+        elif about.grade and is_below:
             try:
                 exec(cell.source, namespace)
             except AssertionError as error:

@@ -42,6 +42,7 @@ def test_handed_in_sets_are_graded_against_their_own_problems(stored, grade_clas
     assert scores[2]["set3-supra"] == "3"
 
 
+@pytest.mark.usefixtures("sets_read_once")
 def test_a_half_marked_folder_keeps_its_marks(stored):
     def tables():
         return (
