@@ -29,6 +29,7 @@ def test_ties_follow_their_formula(log, alpha, directed, period):
     contacts = record(log, directed)
     network = td.TieDecayNetwork(contacts, alpha=alpha, start=0, period=period)
     snapshots = network.discretize(2)
+    dense = snapshots.to_dense()
     assert period is None or len(snapshots) == 4
     for k, t in enumerate(snapshots.times):
         expected = np.zeros((4, 4))
@@ -41,8 +42,8 @@ def test_ties_follow_their_formula(log, alpha, directed, period):
         expected += 0 if directed else expected.T
         later = network.strengths(t + 3 * (period or 0))
         for found in (snapshots[k], snapshots[k:][0], snapshots[k::2][0], later):
-            assert found.toarray() == approx(expected, rel=1e-12)
-        assert snapshots.to_dense()[k] == approx(expected, rel=1e-12)
+            assert np.allclose(found.toarray(), expected, rtol=1e-12, atol=0)
+        assert np.allclose(dense[k], expected, rtol=1e-12, atol=0)
 
 
 @given(logs, st.booleans(), st.sampled_from(["exact", "indicator"]))

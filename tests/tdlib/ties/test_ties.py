@@ -36,7 +36,7 @@ def test_exact_rule_samples_the_formula(log, alpha, dt, start):
         for pair, when in log:
             upper[pair] += np.exp(-alpha * (t - when)) if start <= when <= t else 0
         for found in (ties, snapshots[k], network.strengths(t)):
-            assert found.toarray() == approx(upper + upper.T, rel=1e-12)
+            assert np.allclose(found.toarray(), upper + upper.T, rtol=1e-12, atol=0)
 
 
 @given(logs, st.floats(0, 2))
@@ -47,7 +47,7 @@ def test_indicator_rule_follows_its_recursion(log, alpha):
     for k, ties in enumerate(network.discretize(2, rule="indicator")):
         for i, j in {tuple(sorted(pair)) for pair, t in log if 2 * k - 2 < t <= 2 * k}:
             expected[[i, j], [j, i]] += 1
-        assert ties.toarray() == approx(expected, rel=1e-12)
+        assert np.allclose(ties.toarray(), expected, rtol=1e-12, atol=0)
         expected *= np.exp(-2 * alpha)
 
 

@@ -19,34 +19,26 @@ PICTURE = """async image => {
 }"""
 
 
-@pytest.fixture
-def run_in_lab(open_in_lab, tmp_path):
-    def run(name):
-        cell = f"from tdlib import display as show\nshow.{name}()"
-        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell)])
-        notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
-        nbformat.write(notebook, tmp_path / f"{name}.ipynb")
-        widget = open_in_lab(str(tmp_path / f"{name}.ipynb")).locator(".td-widget")
+# One test, because starting JupyterLab and a kernel is most of the cost.
+def test_widgets_work_side_by_side_and_a_still_outlasts_them(open_in_lab, tmp_path):
+    cells = [
+        nbformat.v4.new_code_cell(f"from tdlib import display as show\nshow.{name}()")
+        for name in ("explore_phase_diagram", "explore_outbreak")
+    ]
+    notebook = nbformat.v4.new_notebook(cells=cells)
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+    nbformat.write(notebook, tmp_path / "explorers.ipynb")
+    page = open_in_lab(str(tmp_path / "explorers.ipynb"))
+    phase, outbreak = (page.locator(".td-widget").nth(n) for n in range(2))
+    for widget in (phase, outbreak):
         widget.wait_for()
         expect(widget.locator("img")).to_be_visible()
-        return widget
-
-    return run
-
-
-def test_a_slider_redraws_the_phase_diagram_and_a_still_outlasts_it(run_in_lab):
-    widget = run_in_lab("explore_phase_diagram")
-    page = widget.page
     still = page.get_by_alt_text("The critical value over infection")
     expect(still).to_be_attached()
     expect(still).to_be_hidden()
-    widget.locator(".noUi-handle").first.press("ArrowLeft")
-    snapshots = td.random_network(alpha=0.03, rng=0).discretize(1, end=999)
-    value = td.critical_value(snapshots, 0.3, 0.5)
-    expect(widget).to_contain_text(f"critical value: {value:.2f}")
-    scene = show.explore_phase_diagram().scene
-    expected = Drawing(scene).frame(scene.start | {"alpha": 0.03})
-    assert base64.b64decode(widget.locator("img").evaluate(PICTURE)) == expected
+
+    check_that_the_play_button_runs_the_outbreak_to_its_end(outbreak)
+    check_that_a_slider_redraws_the_phase_diagram(phase)
 
     page.evaluate("jupyterapp.commands.execute('docmanager:save')")
     page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")
@@ -55,8 +47,17 @@ def test_a_slider_redraws_the_phase_diagram_and_a_still_outlasts_it(run_in_lab):
     assert page.locator(".noUi-handle").count() == 0
 
 
-def test_the_play_button_runs_the_outbreak_to_its_end(run_in_lab):
-    widget = run_in_lab("explore_outbreak")
+def check_that_a_slider_redraws_the_phase_diagram(widget):
+    widget.locator(".noUi-handle").first.press("ArrowLeft")
+    snapshots = td.random_network(alpha=0.03, rng=0).discretize(1, end=999)
+    value = td.critical_value(snapshots, 0.3, 0.5)
+    expect(widget).to_contain_text(f"critical value: {value:.2f}")
+    scene = show.explore_phase_diagram().scene
+    expected = Drawing(scene).frame(scene.start | {"alpha": 0.03})
+    assert base64.b64decode(widget.locator("img").evaluate(PICTURE)) == expected
+
+
+def check_that_the_play_button_runs_the_outbreak_to_its_end(widget):
     network = td.random_network(40, 0.11, beta=20, steps=121, rng=0)
     run = td.simulate(network.discretize(1, end=119), 0.2, 0.1, infected=3, rng=0)
     counts, step = run.infected[0], widget.locator(".noUi-handle").last
