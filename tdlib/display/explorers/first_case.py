@@ -23,7 +23,7 @@ def explore_first_case(*, seed: int = 0) -> Explorer:
     Parameters
     ----------
     seed : int
-        Draws the contacts, and the outbreaks.
+        Draws the contacts for each spread of activity, and 300 runs for each R.
 
     Returns
     -------

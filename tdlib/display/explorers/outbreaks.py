@@ -21,7 +21,7 @@ def explore_outbreak(*, seed: int = 0) -> Explorer:
     Parameters
     ----------
     seed : int
-        Draws the contacts, and the outbreaks.
+        Draws the network, its contacts and the run.
 
     Returns
     -------
@@ -98,7 +98,7 @@ def explore_mean_field(*, seed: int = 0) -> Explorer:
     Parameters
     ----------
     seed : int
-        Draws the contacts, and the outbreaks.
+        Draws the paper's validation network, and the runs on it.
 
     Returns
     -------

@@ -29,7 +29,7 @@ def explore_phase_diagram(*, seed: int = 0) -> Explorer:
     Parameters
     ----------
     seed : int
-        Draws the contacts.
+        Draws the networks. For one p, every α and β has the same graph.
 
     Returns
     -------
@@ -73,7 +73,7 @@ def explore_threshold(*, seed: int = 0) -> Explorer:
     Parameters
     ----------
     seed : int
-        Draws the contacts, and the outbreaks.
+        Draws the contacts, which every half-life shares, and the runs.
 
     Returns
     -------

@@ -21,7 +21,7 @@ def explore_spectrum(*, seed: int = 0) -> Explorer:
     Parameters
     ----------
     seed : int
-        Draws the contacts.
+        Draws the contacts, on a ring of the six.
 
     Returns
     -------
@@ -104,7 +104,7 @@ def explore_period(*, seed: int = 0) -> Explorer:
     Parameters
     ----------
     seed : int
-        Draws the contacts.
+        Draws one network with p = 0.05, whatever its initial ties.
 
     Returns
     -------

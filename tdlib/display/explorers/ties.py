@@ -21,7 +21,7 @@ def explore_tie(*, seed: int = 0) -> Explorer:
     Parameters
     ----------
     seed : int
-        Draws the contacts.
+        Draws the times of the pair's contacts.
 
     Returns
     -------
@@ -109,7 +109,7 @@ def explore_windows(*, seed: int = 0) -> Explorer:
     Parameters
     ----------
     seed : int
-        Draws the contacts.
+        Draws the contacts, which every α and width shares.
 
     Returns
     -------
