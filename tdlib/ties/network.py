@@ -187,6 +187,7 @@ class TieDecayNetwork:
         n_steps = self.count_steps(dt, end)
         pair, times, sizes = self._contacts_until(self.start + (n_steps + 0.5) * dt)
         steps, starting = step_of(times, self.start, dt), self._starting_ties
+        pairs, decay = self.contacts._pairs, self.alpha * dt
 
         def at_snapshot(size: Floats, t: Floats, step: Integers) -> Floats:
             wait = np.maximum(step * dt - (t - self.start), 0)
@@ -199,11 +200,11 @@ class TieDecayNetwork:
                 "rule must be 'exact' for weighted contacts, got 'indicator', which "
                 "adds 1 for each pair that met and has no place for a weight"
             )
-        else:  # With a period, the step after the last is the first.
-            sizes = first_in_step(pair, steps % n_steps if self.period else steps)
-            if self.period:
+        else:
+            sizes = first_in_step(pair, steps, len(pairs.keys))
+            if self.period is not None:  # The step after the last is the first.
+                sizes[(steps == n_steps) & np.isin(pair, pair[steps == 0])] = 0
                 starting = self._carried_over(pair, steps.astype(float) * dt, sizes)
-        pairs, decay = self.contacts._pairs, self.alpha * dt
         ties = decaying_ties(pairs, pair, steps, sizes, starting, n_steps, decay)
         return Snapshots(ties, self.nodes, dt, self.start)
 

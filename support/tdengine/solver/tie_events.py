@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
@@ -66,9 +65,14 @@ def decaying_ties(
     return TieList(n, n_steps, source, target, decay, step, pair, jump, pairs.directed)
 
 
-def first_in_step(pair: NDArray[Any], step: NDArray[Any]) -> Floats:
+@kernel
+def first_in_step(pair: NDArray[Any], step: NDArray[Any], n_pairs: int) -> Floats:
     """Return 1 for the first event of each pair in each step, and 0 for the rest."""
-    return 1.0 - pd.DataFrame({"pair": pair, "step": step}).duplicated().to_numpy()
+    latest, first = np.full(n_pairs, -1, np.int32), np.empty(len(pair))
+    for n in range(len(pair)):
+        first[n] = step[n] > latest[pair[n]]
+        latest[pair[n]] = step[n]
+    return first
 
 
 def held_ties(

@@ -55,6 +55,12 @@ def test_a_period_is_the_limit_of_many_repeats(log, directed, rule):
     assert periodic.discretize(2, rule=rule).to_dense() == approx(expected, rel=1e-12)
 
 
+def test_a_step_that_spans_two_repeats_counts_a_pair_once():
+    contacts = td.Contacts([0, 0], [1, 1], [0, 3.5])
+    network = td.TieDecayNetwork(contacts, half_life=4, period=4)
+    assert network.discretize(1, rule="indicator")[0][0, 1] == approx(2)
+
+
 @pytest.mark.parametrize(
     ("directed", "period", "expected"),
     [
