@@ -12,6 +12,16 @@ expect = pytest.importorskip("playwright.sync_api").expect
 PHASE = "08_what_moves_the_threshold"
 PAGES = ["index", "01_tie_decay_networks", "02_sis", "03_dynamical_system"]
 PAGES += ["04_supra_adjacency", PHASE, "09_choice_of_period", "11_time_windows"]
+PAGES += ["19_reproduction_number"]
+
+
+@pytest.fixture
+def dark_phone(open_url):
+    """A page that sets no formulas, which take as long as the rest of a chapter."""
+    page = open_url("about:blank", phone=True, dark=True)
+    page.route("**/mathjax/**", lambda route: route.abort())
+    yield page
+    page.unroute("**/mathjax/**")
 
 
 def press(page, label, key, times=1):
@@ -121,8 +131,9 @@ def test_the_mouse_drags_the_disease(open_page):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_every_slider_changes_the_picture_on_a_dark_phone(open_page, name):
-    page = open_page(name, phone=True, dark=True)
+def test_every_slider_changes_the_picture_on_a_dark_phone(dark_phone, site, name):
+    page = dark_phone
+    page.goto((site / "chapters" / f"{name}.html").as_uri())
     explorer, plots = page.locator(".td-live"), page.locator(".td-plots")
     expect(explorer).to_have_css("background-color", "rgb(23, 27, 33)")
     expect(plots).to_have_attribute("aria-label", re.compile(".{40}"))
