@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import time
+from functools import cache
 from pathlib import Path
 from threading import Thread
 from urllib.parse import urlsplit
@@ -19,6 +20,11 @@ from tdtools.errors import BookError
 DESKTOP = {"viewport": {"width": 1400, "height": 900}}
 PHONE = {"viewport": {"width": 375, "height": 740}, "has_touch": True}
 PATIENCE_MS = 120_000
+# Playwright's routes could block other hosts too, but they turn the cache off.
+ONLY_LOOPBACK = [
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--no-proxy-server",
+]
 
 
 @pytest.fixture(scope="session")
@@ -32,7 +38,7 @@ def browser():
         pytest.skip(str(why))
     api.expect.set_options(timeout=PATIENCE_MS // 2)
     with api.sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path)
+        browser = playwright.chromium.launch(executable_path=path, args=ONLY_LOOPBACK)
         yield browser
         browser.close()
 
@@ -60,40 +66,48 @@ def published(site):
         server.shutdown()
 
 
+@pytest.fixture(scope="session")
+def tabs(browser):
+    """One tab for each device and name. A used tab loads a page in half the time."""
+
+    @cache
+    def tab(phone, scripts, name):
+        device = PHONE if phone else DESKTOP
+        page = browser.new_page(**device, java_script_enabled=scripts)
+        page.set_default_timeout(PATIENCE_MS)
+
+        def note(request):
+            if urlsplit(request.url).hostname not in (None, "127.0.0.1"):
+                page.outside_requests.append(request.url)
+
+        page.context.on("request", note)
+        page.on("pageerror", lambda error: page.script_errors.append(error.message))
+        return page
+
+    return tab
+
+
 @pytest.fixture
-def open_url(browser):
+def open_url(tabs):
     """``open_url(url, phone=False, dark=False, scripts=True)`` gives a loaded page.
 
     Requests to other hosts are blocked and listed in ``page.outside_requests``, and
-    uncaught script errors in ``page.script_errors``.
+    uncaught script errors in ``page.script_errors``. A test that changes its tab for
+    good asks for one of its own, with ``tab="a name"``.
     """
-    contexts = []
+    used = set()
 
-    def open_(url, *, phone=False, dark=False, scripts=True):
-        context = browser.new_context(
-            **(PHONE if phone else DESKTOP),
-            color_scheme="dark" if dark else "light",
-            java_script_enabled=scripts,
-        )
-        contexts.append(context)
-        context.set_default_timeout(PATIENCE_MS)
-        page = context.new_page()
+    def open_(url, *, phone=False, dark=False, scripts=True, tab="shared"):
+        used.add(page := tabs(phone, scripts, tab))
         page.outside_requests, page.script_errors = [], []
-
-        def block(route):
-            page.outside_requests.append(route.request.url)
-            route.abort()
-
-        context.route(
-            lambda to: urlsplit(to).hostname not in (None, "127.0.0.1"), block
-        )
-        page.on("pageerror", lambda error: page.script_errors.append(error.message))
+        page.emulate_media(color_scheme="dark" if dark else "light")
         page.goto(url)
         return page
 
     yield open_
-    for context in contexts:
-        context.close()
+    for page in used:
+        page.evaluate("location.protocol === 'about:' || localStorage.clear()")
+        page.goto("about:blank")
 
 
 @pytest.fixture

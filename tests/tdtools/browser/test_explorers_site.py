@@ -65,7 +65,7 @@ def test_the_keyboard_moves_the_phase_diagram_to_the_right_threshold(open_page):
 
 
 def test_the_outbreak_plays_and_shows_who_is_infected(open_page):
-    page = open_page("02_sis")
+    page = open_page("02_sis", tab="with a stopped clock")
     network = td.random_network(40, 0.11, beta=20, steps=121, rng=0)
     snapshots = network.discretize(1, end=119)
     counts = td.simulate(snapshots, 0.3, 0.1, infected=3, rng=0).infected[0]
@@ -119,6 +119,7 @@ def test_a_finger_drags_the_disease(open_page):
         touch = {"type": "touchMove" if k else "touchStart", "touchPoints": [point]}
         screen.send("Input.dispatchTouchEvent", touch)
     expect(page.locator(".td-control b")).to_have_text(["0.1", "0.7", "4"])
+    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
 
 
 def test_the_mouse_drags_the_disease(open_page):
@@ -128,6 +129,7 @@ def test_the_mouse_drags_the_disease(open_page):
     page.mouse.down()
     plane.hover(position=point_at(page, 0.64, 0.21))
     assert page.locator(".td-control b").all_inner_texts()[-2:] == ["0.64", "0.21"]
+    page.mouse.up()
 
 
 @pytest.mark.parametrize("name", PAGES)

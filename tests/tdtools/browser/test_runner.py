@@ -106,7 +106,7 @@ def test_every_turn_works_in_the_numpy_of_the_page(open_url, published, turns):
 
 
 def test_a_runtime_that_does_not_load_is_reported(open_url, published, turns):
-    page = open_url(f"{published}/chapters/{turns[0][0]}.html")
+    page = open_url(f"{published}/chapters/{turns[0][0]}.html", tab="with a route")
     page.context.route("**/pyodide.mjs", lambda route: route.abort())
     cell = page.locator(".td-turn").first
     cell.get_by_role("button", name="Run").click()

@@ -75,6 +75,14 @@ def test_the_audit_finds_one_pale_link_among_many_good_ones(open_page):
     assert {"light color-contrast", "dark color-contrast"} <= found
 
 
+def test_a_request_to_another_name_is_blocked_and_listed(open_url, published):
+    page = open_url(f"{published}/genindex.html")
+    same_server = f"{published.replace('127.0.0.1', 'localhost')}/genindex.html"
+    fetch = "(url) => fetch(url, {mode: 'no-cors'}).then(() => 'got', () => 'blocked')"
+    assert page.evaluate(fetch, same_server) == "blocked"
+    assert page.outside_requests == [same_server]
+
+
 def test_a_tap_enlarges_a_figure(open_page):
     page = open_page("02_sis", phone=True, dark=True)
     figure, large = page.locator("figure img").first, page.locator("dialog img")
@@ -127,7 +135,8 @@ def test_figures_keep_their_colours_in_the_dark_theme(open_page):
 @pytest.mark.parametrize("name", PAGES)
 def test_every_page_links_to_its_source(site, name):
     folder = site / "chapters"
-    page = BeautifulSoup((folder / f"{name}.html").read_bytes(), "html.parser")
+    above_the_text = (folder / f"{name}.html").read_bytes().partition(b"<article")[0]
+    page = BeautifulSoup(above_the_text, "html.parser")
     offered = folder / page.select_one("a.btn-download-source-button")["href"]
     [original] = CHAPTERS.glob(f"{name}.*")
     if original.suffix == ".md":
