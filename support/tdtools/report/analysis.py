@@ -85,9 +85,8 @@ def _band(
     days = len(resampling.ordinary_days(model))
     if days < resampling.FEWEST_DAYS or not draws:
         return None
-    found = _thresholds(
-        resampling.other_days(model, rng), draws, "Resampling days", log
-    )
+    resampled = resampling.other_days(model, rng)
+    found = _thresholds(resampled, draws, "Resampling days", log)
     # The k-th of n draws lies, on average, at the quantile k / (n + 1).
     ends = np.quantile(np.minimum(found, 1e9), [0.025, 0.975], method="weibull")
     low, high = (_both_ways(model, end if end <= 1 else math.inf) for end in ends)
@@ -99,9 +98,9 @@ def _bias(model: Model, share: float, rng: np.random.Generator, log: Log) -> Num
     thinned = resampling.fewer_people(model, share, rng)
     found = _thresholds(thinned, THINNINGS, "Leaving people out", log)
     factor = float(np.median(found)) / model.threshold
-    corrected = (
-        _both_ways(model, model.threshold / factor) if factor < math.inf else None
-    )
+    corrected = None
+    if math.isfinite(factor):
+        corrected = _both_ways(model, model.threshold / factor)
     return {"participation": share, "factor": factor, "threshold": corrected}
 
 
@@ -144,12 +143,9 @@ def _simulation(model: Model, rng: np.random.Generator) -> Numbers:
         periods=periods,
         rng=rng,
     ).final_size
+    lasted, mean = np.count_nonzero(sizes, axis=1), sizes.mean(axis=1)
     results = [
-        _both_ways(model, lam)
-        | {
-            "runs_left": int(np.count_nonzero(size)),
-            "mean_infected": float(size.mean()),
-        }
-        for lam, size in zip(lams, sizes, strict=True)
+        _both_ways(model, lam) | {"runs_left": int(n), "mean_infected": float(size)}
+        for lam, n, size in zip(lams, lasted, mean, strict=True)
     ]
     return {"runs": RUNS, "length": periods * model.period, "results": results}

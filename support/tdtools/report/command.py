@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import math
 import os
 from pathlib import Path
 from typing import Any
@@ -94,7 +95,7 @@ def _announce(warnings: list[OptionWarning]) -> list[OptionWarning]:
 def _as_json(numbers: Numbers) -> str:
     """Spell warnings out, and put null for infinity, which JSON lacks."""
     text = json.dumps(numbers, default=lambda warning: warning.spell(flags.flag))
-    plain = json.loads(text, parse_constant=lambda x: None if "Inf" in x else float(x))
+    plain = json.loads(text, parse_constant={"Infinity": None, "NaN": math.nan}.get)
     return json.dumps(plain, indent=1) + "\n"
 
 

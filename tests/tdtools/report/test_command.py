@@ -115,9 +115,10 @@ def test_clocks_reset_to_1970_are_said_loudly_and_the_remedy_works(report):
 
 def test_weights_lengths_direction_and_filters_reach_the_model(report):
     rows = ["a,b,0,0.5,600,1", "b,a,40000,0.25,90,2", "a,b,9,1,60,7", "a,-1,5,1,60,1"]
+    rows += ["a,-2,6,1,60,1", "b,-3,7,1,60,1"]
     options = (
         "--weight w --duration 4 --directed --where 'distance <= 2' --exclude=-1 "
-        f"--reading 1min --period 12h {MODEL}"
+        f"--exclude=-2,-3 --reading 1min --period 12h {MODEL}"
     )
     page, numbers = report(["u,v,t,w,length,distance", *rows], options)
     columns = {"weight": [0.5, 0.25], "duration": [600, 90], "directed": True}
