@@ -58,7 +58,10 @@ def _time(table: Table, parts: list[Column], request: Request, notes: Notes) -> 
                 "`time_format=%Y-%m-%d %H%M`"
             )
         if unit in values:
-            raise refusal("`columns` has two parts of the time in one unit")
+            raise refusal(
+                "`columns` has two parts of the time in one unit; each is in that of "
+                "its heading, unless `time_unit` gives that of the last"
+            )
         values[unit] = _numbers(table[column], request, "time")
     if MONTH in values:
         if YEAR not in values:

@@ -5,7 +5,6 @@ import re
 import tarfile
 import zipfile
 from collections.abc import Callable
-from dataclasses import dataclass
 from posixpath import basename
 from typing import Any
 
@@ -18,13 +17,24 @@ _NOT_DATA = re.compile(r"(?i)\.|~\$|readme|licen[cs]e|citation|.*\.(r|rmd|py|m|s
 _MOST_TRIED = 12  # each is unpacked, which takes time
 
 
-@dataclass
 class Archive:
-    """The files in an archive, with their sizes. None is ever written to disk."""
+    """The files in an archive, with their sizes. None is ever written to disk.
 
-    kind: str
-    sizes: dict[str, int]
-    open: Callable[[str], Any]
+    Its `kind` is "zip" or "tar", or "" if `data` is neither.
+    """
+
+    def __init__(self, data: bytes) -> None:
+        self.kind = ""
+        self._open: Callable[[str], Any]
+        if data.startswith(b"PK\x03\x04"):
+            zipped = zipfile.ZipFile(io.BytesIO(data))
+            self.kind, self._open = "zip", zipped.open
+            files = (m for m in zipped.infolist() if not m.is_dir())
+            self.sizes = {m.filename: m.file_size for m in files}
+        elif data[257:263] in (b"ustar\0", b"ustar ") and b"\0" in data[:257]:
+            tar = tarfile.TarFile(fileobj=io.BytesIO(data))
+            self.kind, self._open = "tar", tar.extractfile
+            self.sizes = {m.name: m.size for m in tar if m.isfile()}
 
     def read(self, member: str) -> bytes:
         """Return the content of a member, which may be named without its folder."""
@@ -32,7 +42,7 @@ class Archive:
         found = [member] if member in self.sizes else short
         if len(found) != 1:
             raise self._refusal(list(self.sizes), f"not one {member!r}")
-        return formats.drain(self.open(found[0]), self.sizes[found[0]])
+        return formats.drain(self._open(found[0]), self.sizes[found[0]])
 
     def choose(self, as_text: Callable[[bytes], bytes]) -> str:
         """Return the only member that can hold contacts, or refuse."""
@@ -61,16 +71,3 @@ class Archive:
         held = f"the {self.kind} file holds {members[:_MOST_TRIED]}, {fault}"
         largest = max(members, key=self.sizes.__getitem__, default=None)
         return refusal(f"{held}; choose one, as in `member=?`", largest)
-
-
-def open_archive(data: bytes) -> Archive | None:
-    """Open `data`, if it is a zip or tar file."""
-    if data.startswith(b"PK\x03\x04"):
-        zipped = zipfile.ZipFile(io.BytesIO(data))
-        sizes = {m.filename: m.file_size for m in zipped.infolist() if not m.is_dir()}
-        return Archive("zip", sizes, zipped.open)
-    if data[257:263] in (b"ustar\0", b"ustar ") and b"\0" in data[:257]:
-        tar = tarfile.TarFile(fileobj=io.BytesIO(data))
-        sizes = {m.name: m.size for m in tar if m.isfile()}
-        return Archive("tar", sizes, tar.extractfile)
-    return None

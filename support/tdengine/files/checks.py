@@ -21,8 +21,8 @@ _MONTHS = 300 * DAY  # many pause for less, between waves; a wrong year is farth
 
 def _directions(ends: Ends, t: Floats) -> tuple[Integers, Integers, Integers]:
     """Group the rows by pair and time; return the groups, and their counts each way."""
-    keys = pd.DataFrame({"low": ends.min(axis=0), "high": ends.max(axis=0), "t": t})
-    group = keys.groupby(list(keys), sort=False).ngroup().to_numpy()
+    pair = ends.min(axis=0) * (ends.max() + 1.0) + ends.max(axis=0)
+    group, _ = pd.factorize(pair + 1j * t)  # a complex number holds both keys exactly
     there = np.bincount(group, ends[0] < ends[1]).astype(np.int64)
     return group, there, np.bincount(group) - there
 

@@ -69,7 +69,7 @@ def decimal_mark(blocks: list[str], request: Request) -> str:
     if request.decimal:
         return request.decimal
     if not request.semicolons and not any("," in block for block in blocks):
-        return "." if not find(r"^-?\d+\.\d{3}\.\d{3}$", ".") else ","
+        return "." if not find(r"^-?\d+(\.\d{3}){2,}$", ".") else ","
     for mark, other in (",.", ".,"):
         # A value in which the mark cannot separate thousands, or else must.
         not_three = rf"[{mark}](?:\d{{1,2}}|\d{{4,}})(?![\d.,])"

@@ -19,6 +19,7 @@ _BLOCK = 1 << 23  # bytes
 _Lines = Iterator[tuple[int, str]]  # each with its number
 _QUOTED = re.compile(r'(?m)^ *"((?:[^"]|"")*)"')
 _LIKE_A_COMMENT = "starting with # or % (put such a name in quotes)"
+_SPACES = set(filter(str.isspace, map(chr, range(0x3001)))) - {"\n"}  # all of Unicode's
 _OPENS = re.compile(r'(?<![^\s,;])"')
 
 
@@ -66,11 +67,10 @@ def _split_regular(block: bytes, size: int, layout: Layout, needed: list[int]) -
         return {}
     if mark * (width - 1) in block.replace(b'"', b""):  # perhaps an empty row
         return {}
-    columns, sizes = {}, np.diff(breaks, prepend=-1)  # each field with its break
-    for k in needed:
-        wanted = np.tile(np.arange(width) == k, size).repeat(sizes)
-        text = letters[wanted].tobytes().replace(mark, b"\n").decode()
-        columns[k] = _tidy("\n" + text)
+    positions = np.tile(np.arange(width, dtype=np.min_scalar_type(width)), size)
+    owners = positions.repeat(np.diff(breaks, prepend=-1))  # each letter's column
+    cut = {k: letters[owners == k].tobytes().replace(mark, b"\n") for k in needed}
+    columns = {k: _tidy("\n" + text.decode()) for k, text in cut.items()}
     if layout.header and f"\n{layout.header[needed[0]]}\n" in columns[needed[0]]:
         return {}  # perhaps a repeated header
     return {k: text[1:-1] for k, text in columns.items()}
@@ -78,12 +78,15 @@ def _split_regular(block: bytes, size: int, layout: Layout, needed: list[int]) -
 
 def _tidy(column: str) -> str:
     """Unquote and trim fields, each of which stands between two line ends."""
-    bare = column.replace("\n ", "\n").replace('\n"', "\n").replace('"\n', "\n")
-    if '"' in bare:  # not only around whole fields
-        bare = _QUOTED.sub(lambda match: match[1].replace('""', '"'), column)
-    if "\n " in bare or " \n" in bare or not bare.replace("\n", "").isprintable():
-        return "\n".join(map(str.strip, bare.split("\n")))
-    return bare
+    if '"' in column:
+        bare = column.replace("\n ", "\n").replace('\n"', "\n").replace('"\n', "\n")
+        if '"' in bare:  # not only around whole fields
+            bare = _QUOTED.sub(lambda match: match[1].replace('""', '"'), column)
+        column = bare
+    spaces = (space for space in _SPACES if space in column)
+    if any("\n" + space in column or space + "\n" in column for space in spaces):
+        return "\n".join(map(str.strip, column.split("\n")))
+    return column
 
 
 def _split_by_line(

@@ -142,6 +142,8 @@ def _offset(moment: pd.Timestamp) -> float:
 
 
 def _formatted(blocks: list[str], form: str, notes: Notes) -> Times:
+    if re.search("%[aAuw]", form) and not re.search("%[djcxUVW]", form):
+        raise refusal("`time_format=?` would lose the weekday; number the days", form)
     codes, texts = pd.factorize(np.array("\n".join(blocks).split("\n"), object))
     # Numbers lose their leading zeros: 060524 becomes 60524.
     width = len(pd.Timestamp(2000, 1, 1).strftime(form))

@@ -13,7 +13,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from tdengine.files import archives, formats
+from tdengine.files import formats
+from tdengine.files.archives import Archive
 from tdengine.files.notes import Notes, refusal
 from tdengine.files.request import Request
 from tdengine.files.workbook import sheet_as_text
@@ -81,7 +82,7 @@ def _unpack(data: bytes, request: Request, layers: int) -> tuple[bytes, list[str
     while len(kinds) < layers:
         if kind := next((k for k, p in _PACKINGS.items() if re.match(p[0], data)), ""):
             data = formats.drain(_PACKINGS[kind][1](io.BytesIO(data)))
-        elif not (archive := archives.open_archive(data)):
+        elif not (archive := Archive(data)).kind:
             break
         elif "xl/workbook.xml" in archive.sizes:
             formats.check_size(sum(archive.sizes.values()))

@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
+from tdengine.files import checks
 from tdengine.options import OptionError, OptionWarning
 
 START, DAY = int(datetime(2024, 5, 20, tzinfo=UTC).timestamp()), 86400
@@ -287,6 +288,12 @@ def test_mirrored_rows(read, told, mirrored):
     assert_is_the_study(read(text, drop_mirrored=True))
     for option in ({"directed": True}, {"drop_mirrored": False}):
         assert len(read(text, **option)) == 48 + mirrored
+
+
+def test_mirrored_rows_are_found_in_a_sample_of_the_pairs(told, monkeypatch):
+    monkeypatch.setattr(checks, "_ENOUGH", 30)
+    text = table("", "{t} {u} {v}") + table("", "{t} {v} {u}")
+    assert "every contact appears" in told(text)[0]
 
 
 @pytest.mark.parametrize(

@@ -130,6 +130,7 @@ def test_files_and_frames_warn_alike(either, text, options, message):
             {"end": "x", "columns": ("u", "v", "date", "hour")},
             3600,
         ),
+        ("t,x\n1,2,09:50,10:10", {"end": "x"}, 1200),
         ("t,end date,x\n1,2,2024-05-06 10:00,2024-05-08,10:00", {"end": "x"}, 172800),
     ],
 )
@@ -154,6 +155,23 @@ def test_what_the_times_are(read, time, kind, written):
         and f"{datetime.fromtimestamp(contacts.t[0], contacts.zone):%Y-%m-%d %H:%M}"
     )
     assert (contacts.time_kind, shown) == (kind, written)
+
+
+@pytest.mark.parametrize(
+    ("headings", "time", "options", "message"),
+    [
+        ("day,hour", "1,9", {"time_unit": "1d"}, "one unit.* time_unit"),
+        ("day,x", "1,9", {}, "unit of 'x' is unknown"),
+        ("weekday,time", "Mon,09:00", {"time_format": "%a %H:%M"}, "lose the weekday"),
+        ("month,day", "5,6", {}, "needs the year"),
+        ("year,month,day", "2023,2,29", {}, "(line 2|row 0): the date is not"),
+        ("day,time", "1,09:61", {}, "(line 2|row 0): expected hours:minutes"),
+    ],
+)
+def test_parts_that_make_no_time(either, headings, time, options, message):
+    columns = ("u", "v", *headings.split(","))
+    with pytest.raises(OptionError, match=message):
+        either(f"u,v,{headings}\n1,2,{time}", columns=columns, **options)
 
 
 def test_a_time_format_keeps_the_zone(either):

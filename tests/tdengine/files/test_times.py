@@ -109,6 +109,10 @@ def test_thousands_or_decimals(times, mark):
     assert times(f"1{mark}250", decimal=",.".replace(mark, "")) == [1250]
 
 
+def test_several_points_separate_thousands(rows):
+    assert rows("u,v,t\n1,2,1.716.163.200") == [(1, 2, 1716163200)]
+
+
 def test_a_long_count_is_no_unix_time(times):
     counts = [k * 10**11 for k in range(1, 21)]
     assert times(*counts) == counts
