@@ -1,9 +1,10 @@
 """The "Your turn" cells on the served site, with the real Pyodide."""
 
 import os
+import re
 
 import pytest
-from bs4 import BeautifulSoup
+from bs4 import BeautifulSoup, SoupStrainer
 
 from tdtools.book import runtime
 
@@ -38,10 +39,11 @@ def turns(site):
             pytest.fail if os.environ.get("TDLIB_REQUIRE_RUNTIME") else pytest.skip
         )
         give_up("the site was built without Pyodide, which takes npm and a network")
-    found = []
+    found, wanted = [], SoupStrainer(class_=re.compile("your-turn|dropdown"))
     for path in sorted(site.glob("chapters/*.html")):
         if b"tag_your-turn" in (html := path.read_bytes()):
-            for cell in BeautifulSoup(html, "html.parser").select(".tag_your-turn"):
+            page = BeautifulSoup(html, "html.parser", parse_only=wanted)
+            for cell in page.select(".tag_your-turn"):
                 starter, check = cell.pre.text.split("\n# Check\n")
                 answer = cell.find_next(class_="dropdown").pre.text
                 found.append((path.stem, starter.rstrip(), check, answer))
