@@ -56,7 +56,10 @@ def _entries(recovery: Floats, transmission: Floats, parameters: Floats) -> Floa
     entries = [lam * transmission, 1 - mu * recovery]
     for sigma in latent:
         entries += [sigma, 1 - sigma]
-    return np.stack(np.broadcast_arrays(*entries), axis=1)
+    table = np.empty((len(recovery), len(entries), len(lam)))
+    for row, entry in enumerate(entries):
+        table[:, row] = entry
+    return table
 
 
 def _pair_entries(parameters: Floats) -> Floats:

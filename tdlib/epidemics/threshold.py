@@ -80,9 +80,10 @@ def lam_at_one(
     recovers = slowest_exit(traits, *exits) > 0
     found = np.where(recovers, np.inf, 0.0)
     if system is not None:
-        wanted, where = np.unique(exits[:, recovers], axis=1, return_inverse=True)
-        rise = slowest_exit(traits, *wanted)
-        found[recovers] = crossings(system, wanted, rise, limit, executor)[
-            where.ravel()
-        ]
+        diseases = list(zip(*exits[:, recovers].tolist(), strict=True))
+        distinct = sorted(set(diseases))
+        wanted = np.reshape(distinct, (-1, len(exits))).T
+        lams = crossings(system, wanted, slowest_exit(traits, *wanted), limit, executor)
+        known = dict(zip(distinct, lams, strict=True))
+        found[recovers] = [known[disease] for disease in diseases]
     return found

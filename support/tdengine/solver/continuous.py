@@ -16,7 +16,7 @@ from tdengine.solver.jobs import run_jobs, tick
 from tdengine.solver.kernels.continuous import series_steps
 from tdengine.solver.kernels.ties import CurrentTies
 from tdengine.solver.period import LANES, LinearSystem
-from tdengine.solver.schedule import on_cycles
+from tdengine.solver.schedule import empty_listing, on_cycles
 from tdengine.solver.tie_events import accumulate_jumps
 from tdengine.solver.tie_list import TieList
 
@@ -75,7 +75,8 @@ def log_radii_in_time(
         # The best two-way tie alone gives a lower bound on the answer, and so a scale.
         least, most = batch[[0, -1]] * pieces.most_exposure
         tolerance = min(TOLERANCE * least, TOLERANCE if directed else math.inf)
-        return log_radii(system, batch[None], max(tolerance, 1e-13 * most, rounding))
+        tolerance = max(tolerance, 1e-13 * most, rounding)
+        return log_radii(system, batch[None], tolerance).estimate
 
     # One tolerance serves a batch, so its rates must be of like size.
     sizes = np.log10(rates) - np.log10(rates[0])
@@ -90,7 +91,7 @@ def _steps(
     pieces: Pieces, ties: CurrentTies, first: int, stop: int, *arrays: Any
 ) -> None:
     """Take a few steps at a time: each costs a product for each term of its series."""
-    plan = pieces.clock, pieces.ratio, pieces.decay
+    plan = pieces.clock, pieces.ratio, pieces.decay, empty_listing(len(ties.target))
     length = math.ceil((stop - first) / TYPICAL_TERMS)
     for k in range(first, stop, length):
         series_steps(*plan, ties, k, min(k + length, stop), *arrays)

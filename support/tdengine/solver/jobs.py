@@ -28,6 +28,7 @@ class _Ticket:
 
     done: float = 0.0
     cancelled: bool = False
+    show: Callable[[float], None] | None = None  # Where no other thread waits.
 
 
 def tick(share: float = 0.0) -> None:
@@ -35,6 +36,8 @@ def tick(share: float = 0.0) -> None:
     ticket = getattr(_local, "ticket", None)
     if ticket is not None:
         ticket.done += share
+        if ticket.show:
+            ticket.show(min(ticket.done, 0.99))
         if ticket.cancelled:
             raise KeyboardInterrupt
 
@@ -48,8 +51,12 @@ def run_jobs(
     """Return `function(job)` for each job, in order.
 
     Without an executor the jobs share a few threads. The calling thread only waits,
-    so it hears Ctrl-C at once, and the jobs then stop at their next `tick`.
+    so it hears Ctrl-C at once, and the jobs then stop at their next `tick`. A single
+    job needs no thread.
     """
+    if executor is None and len(jobs) == 1:
+        with progress(label, 1) as show:
+            return [_with_ticket(function, jobs[0], _Ticket(show=show))]
     tickets = [_Ticket() for _ in jobs]
     pool = None
     futures: list[Any] = []
@@ -63,7 +70,7 @@ def run_jobs(
     try:
         for job, ticket in zip(jobs, tickets, strict=True):
             if pool is not None:
-                futures.append(pool.submit(_on_thread, function, job, ticket))
+                futures.append(pool.submit(_with_ticket, function, job, ticket))
             elif executor is not None:
                 call = partial(function, job)
                 futures.append(executor.submit(_apart, call, uuid.uuid4().hex))
@@ -137,6 +144,11 @@ def _apart(call: Callable[[], Result], token: str) -> Result:
     return call()
 
 
-def _on_thread(function: Callable[[Job], Result], job: Job, ticket: _Ticket) -> Result:
-    _local.ticket = ticket
-    return function(job)
+def _with_ticket(
+    function: Callable[[Job], Result], job: Job, ticket: _Ticket
+) -> Result:
+    outer, _local.ticket = getattr(_local, "ticket", None), ticket
+    try:
+        return function(job)
+    finally:
+        _local.ticket = outer

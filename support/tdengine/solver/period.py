@@ -13,12 +13,12 @@ from tdengine.arrays import Floats
 from tdengine.solver.kernels import linear, numbers
 from tdengine.solver.kernels.lanes import aligned_zeros
 from tdengine.solver.kernels.ties import FAINT
-from tdengine.solver.schedule import LARGE_NETWORK, Stage, stages
+from tdengine.solver.schedule import begin, stretches
 from tdengine.solver.tie_list import TieList
 
 LANES, FEW_LANES = 16, 4
 LN2 = math.log(2)
-MARGIN = 1e-6  # A cutoff leaves this much room, so that the stages are seldom cut anew.
+MARGIN = 1e-3  # A cutoff leaves this much room, so that a pass is seldom repeated.
 Flags = NDArray[np.bool_]
 
 
@@ -66,93 +66,89 @@ class Period:
     Plain floats give the image to full accuracy, unless an entry falls to their floor.
     They then give a bound. With `wide` set, the image is always exact, and several
     times dearer. About `passes` calls are expected, which only paces the progress bar.
-    Faint ties are left out where they add less than the share `neglect` in a step.
+
+    A pass leaves out faint ties. They would have added at most `neglected` to the log
+    of an entry, and it starts again with more ties if that is above `neglect`.
     """
 
     def __init__(self, system: LinearSystem, passes: float) -> None:
         self.system, self.wide = system, False
-        self.neglect = 0.0
-        self._share = 1 / (passes * system.ties.n_steps)
-        self._cutoff, self._first_step = math.inf, 0
-        self._stages: list[Stage] = []
-
-    @property
-    def neglected(self) -> float:
-        """The most that the ties left out would have added to the last log image."""
-        return self.neglect * self.system.ties.n_steps * (len(self._stages) > 1)
+        self.neglect, self.neglected, self._share = 1e-3, 0.0, 1 / passes
+        self._safe = math.nan  # The cutoff that would have added 1 to the last pass.
 
     def __call__(
-        self, log_v: Floats, parameters: Floats, from_below: bool = False
+        self,
+        log_v: Floats,
+        parameters: Floats,
+        from_below: bool = False,
+        first_step: int = 0,
     ) -> tuple[Floats, Flags]:
         """Return the image, and the columns in which it is only an upper bound.
 
-        With `from_below`, it is a lower bound there.
+        With `from_below`, it is a lower bound there. A long period forgets its start,
+        so a later `first_step` gives a cheap guess at the leading vectors.
         """
         image, floored = np.empty_like(log_v), np.empty(log_v.shape[1], dtype=bool)
+        self.neglected = 0.0
         for first in range(0, len(floored), LANES):
-            count = min(LANES, len(floored) - first)
+            part, count = slice(first, first + LANES), min(LANES, len(floored) - first)
             # Each number of lanes is compiled apart, so spare ones repeat a column.
-            lanes = FEW_LANES if count <= FEW_LANES else LANES
-            if count == 1 and self.system.ties.n_nodes > LARGE_NETWORK:
-                lanes = 1
-            columns = first + np.arange(lanes) % count
-            part = slice(first, first + count)
-            found = self.trace(log_v[:, columns], parameters[:, columns], from_below)
-            image[:, part], floored[part] = found[0][:, :count], found[1][:count]
+            lanes = 1 if count == 1 else FEW_LANES if count <= FEW_LANES else LANES
+            columns = part if count == lanes else first + np.arange(lanes) % count
+            vectors = log_v[:, columns], parameters[:, columns]
+            found, narrowest = self.trace(*vectors, from_below, first_step)
+            image[:, part] = found[:, :count]
+            floored[part] = narrowest[:count] < numbers.FLOOR
         return image, floored
-
-    def warmed_up(self, log_v: Floats, parameters: Floats) -> Floats:
-        """Return a guess at the leading vectors, from the last third of the period.
-
-        A long period forgets its start, so a whole pass would often give no better.
-        """
-        self._first_step = 2 * self.system.ties.n_steps // 3
-        guess, self._first_step = self(log_v, parameters)[0], 0
-        return guess
 
     def trace(
         self,
         log_v: Floats,
         parameters: Floats,
         from_below: bool = False,
+        first_step: int = 0,
         path: Floats | None = None,
-    ) -> tuple[Floats, Flags]:
-        """Make one pass. Row k of `path` receives the first column after step k."""
-        entries, ties = self.system.entries(parameters), self.system.ties
-        if self.wide or not self.system.ties_hold_no_state:
-            self._leave_out(0)
-        elif not self._stages:
-            # At the threshold, someone without ties falls behind by about this much.
-            behind = entries[:, 1].min() ** ties.n_steps
-            self._leave_out(max(min(self.neglect, 1e-14) * behind * MARGIN, FAINT))
-        most_sent = np.maximum(entries[:, 0].max(axis=0) * ties.n_nodes, FAINT)
-        while True:
-            image, narrowest = self._pass(log_v, entries, from_below, path)
-            safe = self.neglect * (narrowest / most_sent).min()
-            if self._cutoff <= max(safe, FAINT) or len(self._stages) == 1:
-                return image, narrowest < numbers.FLOOR
-            self._leave_out(max(safe * MARGIN, FAINT))
+    ) -> tuple[Floats, Floats]:
+        """Make one pass. Row k of `path` receives the first column after step k.
 
-    def _leave_out(self, cutoff: float) -> None:
-        if cutoff < self._cutoff:
-            self._cutoff, self._stages = cutoff, stages(self.system.ties, cutoff)
+        Return the image, and the least share of the largest entry that any has had.
+        """
+        entries, ties = self.system.entries(parameters), self.system.ties
+        run = partial(self._pass, log_v, entries, from_below, first_step, path)
+        if self.wide or not self.system.ties_hold_no_state:
+            return run(0 if self.system.ties_hold_no_state else -1)
+        most_sent = max(entries[:, 0].max(), FAINT) * ties.n_nodes * ties.n_steps
+        if math.isnan(self._safe):
+            # At the threshold, someone without ties falls behind by about this much.
+            self._safe = MARGIN * entries[:, 1].min() ** ties.n_steps / most_sent
+        while True:
+            cutoff = max(MARGIN * self.neglect * self._safe, FAINT)
+            image, narrowest = run(cutoff)
+            if first_step:
+                return image, narrowest
+            self._safe = max(narrowest.min() / most_sent, FAINT)
+            if (neglected := cutoff / self._safe * (cutoff > FAINT)) <= self.neglect:
+                self.neglected = max(self.neglected, neglected)
+                return image, narrowest
 
     @np.errstate(divide="ignore")
     def _pass(
-        self, log_v: Floats, entries: Floats, from_below: bool, path: Floats | None
-    ) -> tuple[Floats, Floats]:
+        self, log_v: Floats, entries: Floats, from_below: bool, first_step: int,
+        path: Floats | None, cutoff: float,
+    ) -> tuple[Floats, Floats]:  # fmt: skip
         count = log_v.shape[1]
-        entries, books = entries.reshape(-1, count), np.ones((4, count))
-        top = np.maximum(log_v.max(axis=0), numbers.EXPONENT_OF_ZERO)
-        books[numbers.POWER] = 0
+        entries, books = entries.reshape(-1, count), np.zeros((4, count))
+        top = log_v.max(axis=0, initial=numbers.EXPONENT_OF_ZERO)
         if self.wide:
             state, entries = _widen(log_v - top), _widen(np.log(entries))
             scratch = _widen(np.full((self.system.scratch_rows, count), -np.inf))
+            books[numbers.NARROWEST] = 1
         else:
-            state = np.exp(log_v - top, out=aligned_zeros(log_v.shape))
-            scratch = aligned_zeros((self.system.scratch_rows, count))
+            memory = aligned_zeros((len(log_v) + self.system.scratch_rows, count))
+            state, scratch = memory[: len(log_v)], memory[len(log_v) :]
+            np.exp(log_v - top, out=state)
             books[numbers.STAND_IN] = stand_in = 0 if from_below else numbers.FLOOR
-            books[numbers.NARROWEST] = state.min(axis=0)
+            books[numbers.LARGEST], books[numbers.NARROWEST] = 1, state.min(axis=0)
             state[state < numbers.FLOOR] = stand_in
 
         def logs() -> Floats:
@@ -161,14 +157,12 @@ class Period:
             return np.log(state) + (top + LN2 * books[numbers.POWER])
 
         arrays = state, scratch, np.ascontiguousarray(entries), books, (0,) * count
-        for stage in self._stages:
-            ties = stage.begin(self.wide)
-            for steps in stage.stretches(self._share, math.inf if path is None else 1):
-                first = max(steps.start, self._first_step - stage.offset)
-                if first < steps.stop:
-                    self.system.steps(ties, first, steps.stop, *arrays)
-                if path is not None:
-                    path[stage.offset + steps.start] = logs()[:, 0]
+        record, most = self.system.ties, math.inf if path is None else 1
+        ties = begin(record, cutoff, self.wide)
+        for steps in stretches(record, self._share, first_step, most):
+            self.system.steps(ties, steps.start, steps.stop, *arrays)
+            if path is not None:
+                path[steps.start] = logs()[:, 0]
         return logs(), books[numbers.NARROWEST]
 
 

@@ -55,7 +55,8 @@ class Groups:
     def normalised(self, log_v: Floats) -> Floats:
         """Scale each group so that its largest entry is 1."""
         top = self._reduce(np.maximum, log_v)
-        return log_v - np.where(top == -np.inf, 0.0, top)[self.label]
+        top[top == -np.inf] = 0
+        return log_v - (top if len(top) == 1 else top[self.label])
 
 
 @dataclass(eq=False)
@@ -74,22 +75,36 @@ class Search:
     slack: float = 0.0
 
     def __post_init__(self) -> None:
-        per_step = self.tolerance.min() / self.period.system.ties.n_steps
-        self.period.neglect = per_step / 100
+        self.period.neglect = self.tolerance.min() / 100
         count = self.parameters.shape[1]
         self.lower = np.full(count, -np.inf)
         self.by_group = np.full((len(self.groups), count), np.inf)
         # Where the floor of plain floats was met, `lower` is not yet proved.
         self.unproved = np.zeros(count, dtype=bool)
+        self._growth = np.zeros(count)
 
     @property
     def upper(self) -> Floats:
         return self.by_group.max(axis=0)
 
+    @property
+    def gap(self) -> Floats:
+        """How far the bounds lie apart; 0 where both are -inf."""
+        upper = self.upper
+        return np.subtract(
+            upper, self.lower, np.zeros_like(upper), where=upper > self.lower
+        )
+
+    @property
+    def estimate(self) -> Floats:
+        """How the largest entry grew in the last pass, which beats both bounds."""
+        return np.minimum(np.fmax(self._growth, self.lower), self.upper)
+
     @np.errstate(invalid="ignore", divide="ignore")
     def run(self, prove: bool = True) -> "Search":
         """Make the bounds agree. Unless told to `prove` them, leave some `unproved`."""
-        self._iterate(np.arange(len(self.lower)))
+        if self._iterate(np.arange(len(self.lower))) and not self.unproved.any():
+            return self
         stuck = self._contenders().any(axis=0)
         if prove:
             self._prove_from_below(np.flatnonzero(self.unproved & ~stuck))
@@ -109,16 +124,16 @@ class Search:
         """Say which groups may yet have a radius too far above the lower bound."""
         return self.by_group - self.lower > np.minimum(self._allowed(), 1e300)
 
-    def _iterate(self, columns: NDArray[Any]) -> None:
-        """Improve the `columns` until their bounds agree, or stop closing."""
+    def _iterate(self, columns: NDArray[Any]) -> bool:
+        """Improve the `columns` until they stop closing. Say if all bounds agree."""
         last_gap, best_gap = np.full((2, len(columns)), np.inf)
         waited, products = np.zeros(len(columns)), KRYLOV_PRODUCTS
         while len(columns):
             log_v, image, floored = self._power_step(columns)
-            going = self._contenders()[:, columns].any(axis=0)
-            if not going.any():
-                return
-            gap = (self.upper - self.lower)[columns]
+            if not (contenders := self._contenders()).any():
+                return True
+            going = contenders[:, columns].any(axis=0)
+            gap = self.gap[columns]
             halved = gap < best_gap / 2
             best_gap = np.where(halved, gap, best_gap)
             waited = np.where(halved, 0, waited + 1)
@@ -137,16 +152,18 @@ class Search:
                 going &= self._contenders()[:, columns].any(axis=0)
             last_gap = np.where(slow, 0, gap)[going]  # What was slow stays so.
             columns, best_gap, waited = columns[going], best_gap[going], waited[going]
+        return False
 
     def _power_step(self, columns: NDArray[Any]) -> tuple[Floats, Floats, Flags]:
         """Tighten the bounds by one pass. Return v, S v and where it met the floor."""
-        log_v = self.log_v[:, columns]
-        image, floored = self.period(log_v, self.parameters[:, columns])
+        log_v = self.log_v.take(columns, axis=1)
+        image, floored = self.period(log_v, self.parameters.take(columns, axis=1))
         lower, upper = self.groups.bounds(log_v, image)
         self._raise_lower(columns, lower.max(axis=0), floored)
         upper += self.period.neglected
         self.by_group[:, columns] = np.minimum(self.by_group[:, columns], upper)
         self.log_v[:, columns] = self.groups.normalised(image)
+        self._growth[columns] = image.max(axis=0) - log_v.max(axis=0)
         return log_v, image, floored
 
     def _raise_lower(
@@ -186,7 +203,7 @@ class Search:
         # Where S is reducible, the smallest ratio never rises. The eigenvalue stands in
         # for it, but is no strict bound, and so only once it has reached the upper one.
         met = np.where(residual < strict / 2, top - residual, -np.inf)
-        self._raise_lower(columns, met, floored)
+        self._raise_lower(columns, met - self.period.neglect, floored)
 
     def _prove_from_below(self, columns: NDArray[Any]) -> None:
         """Show that the entries at the floor did not matter, by leaving them out."""

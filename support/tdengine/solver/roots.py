@@ -1,97 +1,155 @@
-"""Roots of several increasing functions, which are dear and known only roughly.
+"""The root of an increasing function that is dear, and known only within bounds.
 
-A round tries four points of each function, since the lanes make that as cheap as one.
-It interpolates, and the next four surround the result, as closely as its error allows.
+A round tries four points, since the lanes make that cheap. It interpolates, and the
+next four surround the result, as closely as its error allows. The function is the log
+of the growth in a step. Python's floats do this faster than arrays would.
 """
 
-from collections.abc import Callable
-from typing import Any
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from tdengine.arrays import Floats
 from tdengine.errors import ConvergenceError
 
 POINTS = 4
-FIRST_POINTS = np.array([[1.0], [4.0], [16.0], [64.0]])  # Times the lower bound.
-AROUND = np.array([[-1.0], [-0.5], [0.0], [1.0]])  # Times the error of the estimate.
-ACCURACY = 0.02  # Of a round's values, as a share of how far they lie apart.
+AROUND = (-1.0, -0.4, 0.0, 1.0)  # Times the error of the estimate.
+FIRST_ERROR = 0.3  # Of an estimate from values that have no bounds.
+LAST_ERROR = 1e-9  # Below this, a round is made at full accuracy.
+# A round's accuracy, as a share of how far its values lie apart. It is hasty while that
+# shrinks the gap between the bounds quickly, since new points cost no extra pass.
+HASTY, THOROUGH, QUICKLY = 4.0, 0.003, 0.05
+NOISE = 0.3  # The likely error of a value, as a share of the gap between its bounds.
+NARROW = 5e-10  # A bracket of this relative width is the answer.
+ROUNDING = 5e-14  # The most by which rounding can move a bound.
 ROUNDS_BEFORE_DIVIDING, MOST_ROUNDS = 10, 200
-NARROW = 1e-11
-# (x, which, tolerance) -> an estimate, a lower and an upper bound, each shaped like x.
-Evaluate = Callable[[Floats, NDArray[Any], Floats], tuple[Floats, Floats, Floats]]
 
 
-@np.errstate(all="ignore")
-def roots_below(
-    limit: float, evaluate: Evaluate, at_zero: Floats, least: Floats, tolerance: Floats
-) -> Floats:
-    """Return where each function rises through 0, or inf if not by x = `limit`.
+class Value(NamedTuple):
+    """What is known of the function at `x`. The `gap` is that between its bounds.
 
-    `evaluate` treats the functions with the indices `which`, one in each column of x.
-    `at_zero` is negative, and `least` is a guess from below. A search ends at a value
-    within `tolerance` of 0, or in a narrow bracket.
+    It is known even where the lower one is not proved, and so stands as -inf.
     """
-    roots, which = np.full_like(at_zero, np.inf), np.arange(len(at_zero))
-    low, high = np.zeros_like(at_zero), np.full_like(at_zero, np.inf)
-    x, error = least * FIRST_POINTS, np.full_like(at_zero, 1 / ACCURACY)
-    for done in range(MOST_ROUNDS):
-        x = x * np.minimum(limit / x[-1], 1)
-        x[-1] = np.where(x[-1] > limit * (1 - 1e-15), limit, x[-1])
-        rise, enough = -at_zero[which], tolerance[which]
-        y, lower, upper = evaluate(
-            x, which, np.maximum(ACCURACY * error * rise, enough)
-        )
-        low = np.maximum(low, np.where(upper < -enough, x, 0).max(axis=0))
-        high = np.minimum(high, np.where(lower > enough, x, np.inf).min(axis=0))
-        distance = np.maximum(upper, -lower)
-        hit, narrow = distance.min(axis=0) <= 2 * enough, low >= high * (1 - NARROW)
-        best = np.take_along_axis(x, distance.argmin(axis=0)[None], axis=0)[0]
-        roots[which] = np.where(hit, best, np.where(narrow, high, np.inf))
-        going = ~(hit | narrow | (low >= limit))
-        if not going.any():
-            return roots
-        centre, error = _estimate(x, y, 2 * (upper - y), rise)
-        which, low, high = which[going], low[going], high[going]
-        centre, error = centre[going], np.clip(error[going], NARROW / 10, 0.5)
-        # Dividing the bracket every other round bounds the work, whatever the function.
-        trusted = (
-            (done < ROUNDS_BEFORE_DIVIDING or done % 2)
-            & (low < centre)
-            & (centre < high)
-        )
-        x = np.where(trusted, centre * (1 + error * AROUND), _divided(low, high, limit))
-        error = np.where(trusted & (done < ROUNDS_BEFORE_DIVIDING), error, 0)
-    raise ConvergenceError(f"the threshold did not converge: it is below {high}")
+
+    x: float
+    estimate: float
+    gap: float = 0.0
+    lower: float = -math.inf
+    upper: float = math.inf
 
 
-def _estimate(
-    x: Floats, y: Floats, gaps: Floats, rise: Floats
-) -> tuple[Floats, Floats]:
-    """Return an estimate of each root, and of its relative error."""
-    nearest = np.argsort(abs(y), axis=0)
-    xs, ys = (np.take_along_axis(array, nearest, axis=0) for array in (x, y))
-    noise = np.take_along_axis(gaps, nearest[:1], axis=0)[0] / rise
-    # Neville's scheme fits x as a polynomial in y, through more and more of the points.
-    for gap in range(1, POINTS):
-        rougher, xs = (
-            xs[0],
-            (ys[gap:] * xs[:-1] - ys[:-gap] * xs[1:]) / (ys[gap:] - ys[:-gap]),
-        )
-    inside = (y[0] < 0) & (y[-1] > 0) & (x[0] < xs[0]) & (xs[0] < x[-1])
-    # Polynomials extrapolate badly. The chord serves, or failing that the one from 0.
-    chord = x[0] - y[0] * (x[-1] - x[0]) / (y[-1] - y[0])
-    sound = (chord > 0) & (y[-1] - y[0] > 2 * gaps.max(axis=0))
-    chord = np.where(sound, chord, x[-1] * rise / np.maximum(y[-1] + rise, rise / 1e3))
-    moved = abs(x / chord - 1).min(axis=0)
-    error = np.where(inside, abs(rougher / xs[0] - 1), moved / 2) + noise / 2
-    return np.where(inside, xs[0], chord), error
+@dataclass(eq=False)
+class RootSearch:
+    """Where a function rises through 0. The `root` is inf if not by x = `limit`.
+
+    Evaluate it at the `points`, to within `accuracy`, and `learn` from that, until
+    `root` is set. At x = 0 the growth is 1 - `rise`. A value within `tolerance` of 0
+    ends the search. A function that is `convex` in log x takes a round less.
+    """
+
+    limit: float
+    rise: float
+    tolerance: float
+    convex: bool
+    root: float | None = None
+    low: float = 0.0
+    high: float = math.inf
+    rounds: int = 0
+    gap: float = math.inf
+    slow: bool = False
+    points: list[float] = field(init=False)
+    accuracy: float = field(init=False)
+
+    def begin(self, guesses: Sequence[Value]) -> None:
+        """Choose the first points, from estimates at any others."""
+        self._surround(self._interpolate(guesses)[0], FIRST_ERROR)
+
+    def learn(self, values: Sequence[Value]) -> None:
+        """Narrow the bracket, and set either the root or the next points."""
+        self._narrow(values)
+        centre, error = self._interpolate(values)
+        best = min(values, key=lambda value: max(value.upper, -value.lower))
+        self.slow |= best.gap > QUICKLY * self.gap
+        self.rounds, self.gap = self.rounds + 1, best.gap
+        if self.low >= self.high * (1 - NARROW):
+            self.root = min(max(centre, self.low), self.high)
+        elif max(best.upper, -best.lower) <= 2 * self.tolerance:
+            self.root = best.x
+        elif self.low >= self.limit:
+            self.root = math.inf
+        elif self.rounds == MOST_ROUNDS:
+            raise ConvergenceError(
+                f"the threshold did not converge: it is below {self.high}"
+            )
+        elif self.rounds > ROUNDS_BEFORE_DIVIDING and self.rounds % 2:
+            self._divide()  # Which bounds the work, whatever the function.
+        else:
+            inside = min(max(centre, self.low), self.high)
+            error += abs(centre / inside - 1)
+            self._surround(inside, min(max(error, NARROW / 10), 0.5))
+
+    def _narrow(self, values: Sequence[Value]) -> None:
+        for value in values:
+            if value.upper < -self.tolerance:
+                self.low = max(self.low, value.x)
+            if value.lower > self.tolerance:
+                self.high = min(self.high, value.x)
+        # A convex function lies below each chord, and above its continuation.
+        for a, b in pairwise(values if self.convex else ()):
+            if a.upper < -ROUNDING < b.upper:
+                self.low = max(self.low, _zero(a.x, a.upper, b.x, b.upper, ROUNDING))
+            if a.upper + 2 * ROUNDING < b.lower < ROUNDING:
+                line = a.x, a.upper + 2 * ROUNDING, b.x, b.lower
+                self.high = min(self.high, _zero(*line, -ROUNDING))
+            if a.lower > ROUNDING:
+                line = a.x, a.lower, b.x, b.upper + 2 * ROUNDING
+                self.high = min(self.high, _zero(*line, -ROUNDING))
+
+    def _interpolate(self, values: Sequence[Value]) -> tuple[float, float]:
+        """Return an estimate of the root, and of its relative error."""
+        nearest = sorted(values, key=lambda value: abs(value.estimate))
+        noise = NOISE * nearest[0].gap / self.rise
+        first, last = values[0].x, values[-1].x
+        y = [math.expm1(min(value.estimate, 700)) for value in values]
+        if y[0] < 0 < y[-1] and all(a < b for a, b in pairwise(y)):
+            # Neville's scheme fits x as a polynomial in y, through ever more points.
+            xs = [value.x for value in nearest]
+            ys = [y[values.index(value)] for value in nearest]
+            for k in range(1, POINTS):
+                rougher = xs[0]
+                xs = [
+                    (ys[i + k] * a - ys[i] * b) / (ys[i + k] - ys[i])
+                    for i, (a, b) in enumerate(pairwise(xs))
+                ]
+            if first < xs[0] < last:
+                return xs[0], abs(rougher / xs[0] - 1) + noise
+        # Polynomials extrapolate badly. The chord serves, or else the one from 0.
+        sound = y[-1] - y[0] > 2 * max(value.gap for value in values)
+        root = first - y[0] * (last - first) / (y[-1] - y[0]) if sound else 0
+        if not root > 0:
+            root = last * self.rise / max(y[-1] + self.rise, self.rise / 1e3)
+        return root, min(abs(value.x / root - 1) for value in values) / 2 + noise
+
+    def _surround(self, centre: float, error: float) -> None:
+        self._try([centre * (1 + error * shift) for shift in AROUND], error)
+
+    def _divide(self) -> None:
+        """Cut the bracket into equal ratios, or look beyond its end."""
+        top, parts = min(self.high, self.limit), POINTS + (self.high <= self.limit)
+        bottom = self.low or top / 1e5
+        shares = (k / parts for k in range(1, POINTS + 1))
+        self._try([bottom * (top / bottom) ** share for share in shares], 0)
+
+    def _try(self, points: list[float], error: float) -> None:
+        if points[-1] > self.limit * (1 - 1e-15):
+            points = [self.limit * (x / points[-1]) for x in points]
+        early = self.rounds <= ROUNDS_BEFORE_DIVIDING and error > LAST_ERROR
+        rough = error * self.rise * (THOROUGH if self.slow else HASTY) * early
+        self.points, self.accuracy = points, max(rough, self.tolerance)
 
 
-def _divided(low: Floats, high: Floats, limit: float) -> Floats:
-    """Return points that cut the bracket into equal ratios, or look beyond its end."""
-    shares = np.arange(1, POINTS + 1)[:, None] / (POINTS + np.isfinite(high))
-    top = np.where(np.isfinite(high), high, limit)
-    bottom = np.where(low > 0, low, top / 1e5)
-    return bottom * (top / bottom) ** shares
+def _zero(x0: float, y0: float, x1: float, y1: float, lift: float) -> float:
+    """Return where the line through two points, in log x, meets 0 once it is lifted."""
+    share = (y0 + lift) / (y0 - y1)
+    return x0 * math.exp(min(share * math.log(x1 / x0), 700))

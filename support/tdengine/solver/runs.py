@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from concurrent.futures import Executor
+from copy import copy
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -21,8 +22,8 @@ from tdengine.solver.kernels.stochastic import (
     RECOVERED,
     SUSCEPTIBLE,
 )
-from tdengine.solver.kernels.ties import CurrentTies
-from tdengine.solver.schedule import Stage, in_tiles, stages
+from tdengine.solver.kernels.ties import CurrentTies, Listing
+from tdengine.solver.schedule import begin, in_tiles, stretches
 from tdengine.solver.tie_list import TieList
 
 LANES, FEW_LANES = 64, 8
@@ -71,7 +72,7 @@ def run_epidemics(
     )
     # Runs are dealt out in turn, since neighbours in a grid tend to end alike.
     parts = [slice(first, None, jobs) for first in range(jobs)]
-    job = partial(_run, stages(in_tiles(ties), NEGLIGIBLE), rules)
+    job = partial(_run, in_tiles(ties), rules)
     batches = [(rates[part], seeds[part], first_cases[part]) for part in parts]
     found = run_jobs(job, batches, executor, "Simulating")
     results = tuple(np.empty((total, *x.shape[1:]), x.dtype) for x in found[0])
@@ -81,10 +82,10 @@ def run_epidemics(
     return results
 
 
-def _run(record: list[Stage], rules: Rules, batch: Any) -> tuple[NDArray[Any], ...]:
+def _run(record: TieList, rules: Rules, batch: Any) -> tuple[NDArray[Any], ...]:
     rates, seeds, first_cases = batch
-    n, count = record[0].ties.n_nodes, len(rates)
-    rows = rules.periods * sum(stage.ties.n_steps for stage in record) + 1
+    n, count = record.n_nodes, len(rates)
+    rows = rules.periods * record.n_steps + 1
     runs = _Runs(
         np.where(rates > NEGLIGIBLE, rates, 0).astype(np.float32),
         seeds.copy(),
@@ -100,13 +101,13 @@ def _run(record: list[Stage], rules: Rules, batch: Any) -> tuple[NDArray[Any], .
         *aligned_zeros((4, n, lanes), np.float32),
         aligned_zeros((3, lanes), np.float32),
         aligned_zeros((4, lanes), np.uint32),
-        aligned_zeros((1, lanes), np.float32),
+        aligned_zeros((3, lanes), np.float32),
     )
     outcomes = EXPOSED if rules.latent else INFECTED, RECOVERED * rules.immunity
     people = (None,) * 3 if (rules.people == 1).all() else tuple(rules.people)
     shared = runs, (*outcomes, bool(rules.reflect)), people, scratch, (0,) * lanes
     going = np.arange(count)
-    for ties, steps, offset in _stretches(record, rules.periods, 1 / max(rows - 1, 1)):
+    for ties, steps, offset in _stretches(record, rules.periods):
         for first in range(0, len(going), lanes):
             # Only the last group moves the ties on for good.
             own = ties if first + lanes >= len(going) else _copy(ties)
@@ -125,21 +126,19 @@ def _run(record: list[Stage], rules: Rules, batch: Any) -> tuple[NDArray[Any], .
 
 
 def _stretches(
-    record: list[Stage], periods: int, share: float
+    record: TieList, periods: int
 ) -> Iterator[tuple[CurrentTies, range, int]]:
     """Yield the ties, some of their steps, and the row of results for their step 0."""
-    offset = 1
-    for _ in range(periods):
-        for stage in record:
-            ties = stage.begin()
-            for steps in stage.stretches(share):
-                while steps:
-                    length = max(FIRST_STRETCH, offset + steps.start)
-                    yield ties, steps[:length], offset
-                    steps = steps[length:]
-            offset += stage.ties.n_steps
+    for period in range(periods):
+        ties, offset = begin(record, NEGLIGIBLE), 1 + period * record.n_steps
+        for steps in stretches(record, 1 / periods):
+            while steps:
+                length = max(FIRST_STRETCH, offset + steps.start)
+                yield ties, steps[:length], offset
+                steps = steps[length:]
 
 
 def _copy(ties: CurrentTies) -> CurrentTies:
-    changing = ("strength", "fade", "next_event")
-    return ties._replace(**{name: getattr(ties, name).copy() for name in changing})
+    changing = ("strength", "fade", "place", "next_event", "next_review")
+    copies = {name: getattr(ties, name).copy() for name in changing}
+    return ties._replace(listed=Listing._make(map(copy, ties.listed)), **copies)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from tdengine.solver.jobs import tick
-from tdengine.solver.kernels.ties import CurrentTies
+from tdengine.solver.kernels.ties import CurrentTies, Listing
 from tdengine.solver.tie_list import TieList
 
 # Above this size the nodes outgrow the cache, and the CPU no longer learns where each
@@ -19,74 +19,41 @@ from tdengine.solver.tie_list import TieList
 LARGE_NETWORK = 20_000
 NODES_PER_TILE = 65_536
 WORK_PER_CALL = 2 * 10**6  # Ties times steps: some tens of milliseconds at most.
-LEAST_WORK_PER_STAGE = 3 * 10**5  # A smaller stage saves less than it costs.
-MOST_STAGES, MOST_EVENTS_IN_STAGES = 200, 2 * 10**7
 
 
-@dataclass(frozen=True, eq=False)
-class Stage:
-    """The steps of a record from `offset` on, with only the ties that count in them."""
-
-    ties: TieList
-    offset: int
-    start: NDArray[np.uint32]
-    source: NDArray[np.uint32]
-
-    @classmethod
-    def of(cls, ties: TieList, offset: int = 0) -> "Stage":
-        first = np.ones(len(ties.source) + 1, dtype=bool)
-        if ties.n_nodes <= LARGE_NETWORK:
-            first[1:-1] = ties.source[1:] != ties.source[:-1]
-        start = np.flatnonzero(first).astype(np.uint32)
-        return cls(ties, offset, start, ties.source[start[:-1]].view(np.uint32))
-
-    def begin(self, wide: bool = False) -> CurrentTies:
-        """Return the ties just before the first step."""
-        ties, size = self.ties, len(self.ties.source)
-        return CurrentTies(
-            self.start, self.source, ties.target.view(np.uint32), ties.directed,
-            float(ties.decay), ties.step, ties.tie, ties.value, np.zeros(size),
-            np.zeros(size * wide), np.ones(1), np.zeros(1, dtype=np.int64),
-        )  # fmt: skip
-
-    def stretches(self, share: float, most: float = math.inf) -> Iterator[range]:
-        """Split the steps into short stretches, between which a job can be stopped.
-
-        `share` is the part of the job that one step amounts to.
-        """
-        ties = self.ties
-        length = int(
-            min(max(1, WORK_PER_CALL // (len(ties.source) + ties.n_nodes)), most)
-        )
-        for first in range(0, ties.n_steps, length):
-            steps = range(first, min(first + length, ties.n_steps))
-            yield steps
-            tick(share * len(steps))
-
-
-def stages(ties: TieList, cutoff: float) -> list[Stage]:
-    """Cut a record into stages, each without the ties that stay below `cutoff`."""
-    lifetime = (
-        -math.log(cutoff) / abs(ties.decay) if cutoff and ties.decay else math.inf
+def begin(ties: TieList, cutoff: float, wide: bool = False) -> CurrentTies:
+    """Return the ties before any step. A step may leave out those up to `cutoff`."""
+    size = len(ties.source)
+    source, target, tie = (
+        array.view(np.uint32) for array in (ties.source, ties.target, ties.tie)
     )
-    least = max(
-        LEAST_WORK_PER_STAGE / (len(ties.source) + 1), ties.n_steps / MOST_STAGES
-    )
-    length = max(lifetime / 4, least)
-    if length + lifetime >= ties.n_steps or len(ties.step) > MOST_EVENTS_IN_STAGES:
-        return [Stage.of(ties)]
-    latest, done, found = np.full(len(ties.source), -1), 0, []
-    for first in range(0, ties.n_steps, math.ceil(length)):
-        stop = min(first + math.ceil(length), ties.n_steps)
-        due = ties.events_before(first)
-        np.maximum.at(latest, ties.tie[done:due], np.arange(done, due))
-        past, done = latest[latest >= 0], due
-        with np.errstate(divide="ignore"):
-            logs = np.log(ties.value[past]) - ties.decay * (first - ties.step[past])
-        past = np.sort(past[logs >= math.log(cutoff)])
-        events = np.concatenate([past, np.arange(due, ties.events_before(stop))])
-        found.append(Stage.of(ties.only(events, first, stop), first))
-    return found
+    return CurrentTies(
+        ties.n_nodes, source, target, ties.directed, float(ties.decay), ties.step, tie,
+        ties.value, float(cutoff), ties.n_nodes <= LARGE_NETWORK, np.zeros(size),
+        np.zeros(size * wide), np.ones(1), empty_listing(size),
+        np.zeros(size, np.uint32), np.zeros(size, bool), np.zeros(1, np.int64),
+        np.zeros(1, np.int64),
+    )  # fmt: skip
+
+
+def empty_listing(size: int) -> Listing:
+    """Return room to list up to `size` ties."""
+    groups, start, source, target, tie = np.zeros((5, size + 1), np.uint32)
+    return Listing(groups, start, source, target, tie, np.zeros(size + 1))
+
+
+def stretches(
+    ties: TieList, share: float, start: int = 0, most: float = math.inf
+) -> Iterator[range]:
+    """Split the steps from `start` into stretches, between which a job can be stopped.
+
+    `share` is the part of the job that all steps of the record amount to.
+    """
+    length = int(min(max(1, WORK_PER_CALL // (len(ties.source) + ties.n_nodes)), most))
+    for first in range(start, ties.n_steps, length):
+        steps = range(first, min(first + length, ties.n_steps))
+        yield steps
+        tick(share * len(steps) / ties.n_steps)
 
 
 def in_tiles(ties: TieList) -> TieList:
@@ -139,7 +106,9 @@ def on_cycles(
     first = np.searchsorted(ties.source[kept], np.arange(ties.n_nodes + 1))
     entries = np.ones(first[-1]), ties.target[kept], first
     graph = sparse.csr_array(entries, shape=(ties.n_nodes, ties.n_nodes))
-    label = connected_components(graph, ties.directed, connection="strong")[1]
+    count, label = connected_components(graph, ties.directed, connection="strong")
+    if count == 1 < ties.n_nodes and kept.all():
+        return in_tiles(ties), np.arange(ties.n_nodes), label
     kept &= label[ties.source] == label[ties.target]
     if not kept.all():
         ties = ties.only(np.flatnonzero(kept[ties.tie]), 0, ties.n_steps)

@@ -12,7 +12,7 @@ from tdengine.solver.jobs import run_jobs
 from tdengine.solver.kernels.lanes import aligned_zeros
 from tdengine.solver.kernels.stochastic import NEGLIGIBLE, survival_steps
 from tdengine.solver.period import FEW_LANES
-from tdengine.solver.schedule import Stage, backwards, stages
+from tdengine.solver.schedule import backwards, begin, stretches
 from tdengine.solver.tie_list import TieList
 
 TOLERANCE = 1e-11
@@ -31,20 +31,18 @@ def survival_chances(
     They are those of surviving for some `periods`, or for ever. `people` is as in
     `kernels.stochastic`.
     """
-    job = partial(
-        _chances, stages(backwards(ties, NEGLIGIBLE), NEGLIGIBLE), people, periods
-    )
+    job = partial(_chances, backwards(ties, NEGLIGIBLE), people, periods)
     batches = [rates[:, c : c + FEW_LANES] for c in range(0, rates.shape[1], FEW_LANES)]
     found = run_jobs(job, batches, executor, "Outbreaks")
     return np.concatenate([np.empty((0, ties.n_nodes)), *found])
 
 
 def _chances(
-    record: list[Stage], people: Floats, periods: int | None, rates: Floats
+    ties: TieList, people: Floats, periods: int | None, rates: Floats
 ) -> Floats:
     passes = periods or PERIODS_BEFORE_NEWTON
-    period_earlier = partial(_period_earlier, record, people, passes)
-    chance, change = np.ones((record[0].ties.n_nodes, rates.shape[1])), np.zeros(1)
+    period_earlier = partial(_period_earlier, ties, people, passes)
+    chance, change = np.ones((ties.n_nodes, rates.shape[1])), np.zeros(1)
     for _ in range(passes):
         before, chance = chance, period_earlier(rates, chance)
         last, change = change, (before - chance).max(axis=0)
@@ -63,26 +61,14 @@ def _chances(
 
 
 def _period_earlier(
-    record: list[Stage], people: Floats, passes: int, rates: Floats, chance: Floats
+    ties: TieList, people: Floats, passes: int, rates: Floats, chance: Floats
 ) -> Floats:
     columns = np.arange(FEW_LANES) % rates.shape[1]
-    state, scratch = (
-        aligned_zeros((len(chance), FEW_LANES)),
-        aligned_zeros((2, len(chance), FEW_LANES)),
-    )
-    state[:] = chance[:, columns]
-    arrays = (
-        state,
-        scratch,
-        rates.take(columns, axis=1),
-        tuple(people),
-        (0,) * FEW_LANES,
-    )
-    share = 1 / (passes * sum(stage.ties.n_steps for stage in record))
-    for stage in record:
-        ties = stage.begin()
-        for steps in stage.stretches(share):
-            survival_steps(ties, steps.start, steps.stop, *arrays)
+    state, *scratch = aligned_zeros((3, len(chance), FEW_LANES))
+    state[:], current = chance[:, columns], begin(ties, NEGLIGIBLE)
+    arrays = state, tuple(scratch), rates.take(columns, axis=1), tuple(people)
+    for steps in stretches(ties, 1 / passes):
+        survival_steps(current, steps.start, steps.stop, *arrays, (0,) * FEW_LANES)
     return state[:, : rates.shape[1]]
 
 

@@ -177,6 +177,7 @@ def ctrl_c():
     [
         lambda record: td.critical_value(record, 0.3, 0.5),
         lambda record: td.epidemic_threshold(record, 0.5),
+        lambda record: td.epidemic_threshold(record, np.linspace(0.4, 0.5, 9)),
         lambda record: td.simulate(record[: 10**6], 0.3, 0, rng=0),
     ],
 )
@@ -185,6 +186,7 @@ def test_an_interrupt_stops_a_long_call(call, monkeypatch, ctrl_c):
 
     network = td.random_network(200, 0.5, steps=10, alpha=0, rng=0)
     record, shares, workers = network.discretize(1, end=10**7), [], []
+    monkeypatch.setenv("TDLIB_THREADS", "1")
 
     def interrupt_once(share):
         if not workers:
@@ -197,7 +199,8 @@ def test_an_interrupt_stops_a_long_call(call, monkeypatch, ctrl_c):
     monkeypatch.setattr(schedule, "tick", interrupt_once)
     with pytest.raises(KeyboardInterrupt):
         call(record)
-    workers[0].join()
+    if workers[0] is not threading.current_thread():  # A single job has no thread.
+        workers[0].join()
     assert sum(shares) < 0.2
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from numba import njit
 from oracles import clique, exact_critical_value, radius
 from pytest import approx
 from scipy import sparse
@@ -15,6 +16,7 @@ from scipy import sparse
 import tdlib as td
 from tdengine.solver import radius as search
 from tdengine.solver import schedule
+from tdengine.solver.kernels.ties import advance
 
 wrap = td.Snapshots.from_matrices
 
@@ -175,15 +177,38 @@ def test_faint_ties_are_left_out_at_no_cost_in_accuracy(directed, mu, monkeypatc
     snapshots = td.TieDecayNetwork(contacts, alpha=1).discretize(1)
     runs = partial(td.simulate, snapshots, 1, mu, runs=20, infected=9, rng=0)
     chances = partial(td.outbreak_probability, snapshots, 1, mu, periods=2)
-    whole = runs().infected, chances()
-
-    monkeypatch.setattr(schedule, "LEAST_WORK_PER_STAGE", 1)
-    assert len(schedule.stages(snapshots._ties, 1e-40)) > 20
-    assert (runs().infected == whole[0]).all()
-    assert chances() == approx(whole[1], abs=1e-14)
+    without_faint = runs().infected, chances()
+    for module in ("runs", "survival"):
+        monkeypatch.setattr(
+            f"tdengine.solver.{module}.begin", lambda ties, _: schedule.begin(ties, -1)
+        )
+    assert (runs().infected == without_faint[0]).all()
+    assert chances() == approx(without_faint[1], abs=1e-14)
     lam = td.epidemic_threshold(snapshots, mu / 10)
     product = td.system_matrix(snapshots, lam, mu / 10)
     assert np.log(radius(product)) == approx(0, abs=1e-9 * len(snapshots) * mu)
+
+
+@pytest.mark.parametrize("turned", [False, True])
+def test_a_step_visits_every_tie_above_the_cutoff_and_few_others(turned):
+    ties = td.random_network(30, 0.5, alpha=1, beta=400, steps=600, rng=0)
+    ties = ties.discretize(1)._ties
+    ties = schedule.backwards(ties, 1e-30) if turned else ties
+    current, step, visited = (
+        schedule.begin(ties, 1e-6),
+        njit(lambda ties, k: advance(ties, k)),
+        0,
+    )
+    for k, strengths in enumerate(ties.strengths_by_step()):
+        step(current, k)
+        listed = current.listed
+        count = listed.start[listed.groups[0]]
+        found = np.zeros_like(strengths)
+        found[listed.tie[:count]] = listed.strength[:count] * current.fade
+        strong = strengths > 1e-6
+        assert found[strong] == approx(strengths[strong], rel=1e-12)
+        visited += int(count)
+    assert visited < 0.5 * len(strengths) * ties.n_steps
 
 
 def test_a_large_network_gives_the_same_runs_in_tiles(monkeypatch):

@@ -174,7 +174,7 @@ def test_a_cancelled_job_stops_within_a_pass(monkeypatch):
     calls, real = [], continuous.series_steps
 
     def cancel_after_one_call(*arguments):
-        calls.append(arguments[5] - arguments[4])
+        calls.append(arguments[6] - arguments[5])
         _jobs._local.ticket.cancelled = True
         return real(*arguments)
 

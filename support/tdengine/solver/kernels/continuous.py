@@ -9,8 +9,6 @@ term, so every entry keeps its relative accuracy, however small it is.
 import math
 from typing import Any
 
-import numpy as np
-
 from tdengine.arrays import Floats
 from tdengine.solver.jit import inlined, kernel
 from tdengine.solver.kernels.lanes import any_lane
@@ -18,13 +16,21 @@ from tdengine.solver.kernels.linear import take
 from tdengine.solver.kernels.numbers import (
     add,
     by_form,
+    extremes_of,
     multiply,
     number,
     read,
     rescale,
     write,
 )
-from tdengine.solver.kernels.ties import CurrentTies, add_exposure, advance, weaken
+from tdengine.solver.kernels.ties import (
+    CurrentTies,
+    Listing,
+    add_exposure,
+    advance,
+    fill_listing,
+    weaken,
+)
 
 SERIES_BITS = 44  # The series stops at a term this many bits below the sum.
 _NEGLIGIBLE = 2.0**-SERIES_BITS
@@ -43,59 +49,49 @@ def _matters(term: Any, total: Any, row: Any, lanes: Any) -> Any:
 
 
 @inlined
-def _capped_ties(ties: Any, fade: float, ends: Any, ones: Floats, zeros: Floats) -> Any:
-    """Return the ties that are above 1 at `fade`, with their ends stored in `ends`."""
-    count = 0
-    for g in range(len(ties.source)):
-        for e in range(ties.start[g], ties.start[g + 1]):
-            faint = len(ties.exponent) > 0 and ties.exponent[e] != 0
-            if ties.strength[e] * fade > 1 and not faint:
-                ends[1][count], ends[2][count] = ties.source[g], ties.target[e]
-                count += 1
-    return CurrentTies(
-        ends[0], ends[1][:count], ends[2], ties.directed, 0.0, ties.step, ties.tie,
-        ties.value, ones, zeros, ones, ties.next_event,
-    )  # fmt: skip
+def _list_capped(ties: Any, fade: float, capped: Any) -> None:
+    """List the ties that are above 1 at `fade`."""
+    count, listed = 0, ties.listed
+    for place in range(listed.start[listed.groups[0]]):
+        e = capped.tie[count] = listed.tie[place]
+        faint = len(ties.exponent) > 0 and ties.exponent[e] != 0
+        count += listed.strength[place] * fade > 1 and not faint
+    fill_listing(ties, capped, count)
 
 
 @kernel
 def series_steps(
-    clock: Floats, ratio: Floats, decay: Floats, ties: CurrentTies, first: int,
-    stop: int, state: Any, scratch: Any, entries: Any, books: Any, lanes: Any,
+    clock: Floats, ratio: Floats, decay: Floats, capped: Listing, ties: CurrentTies,
+    first: int, stop: int, state: Any, scratch: Any, entries: Any, books: Any,
+    lanes: Any,
 ) -> None:  # fmt: skip
     """Solve p' = r Wᵀ p over some steps, as the kernels of `linear` take theirs.
 
     Step k takes x from 0 to `clock[k]`, while ties fall by exp(-`decay[k]`).
-    `ratio[k]` is alpha x, or 0 where no tie is capped. `entries` holds r.
+    `ratio[k]` is alpha x, or 0 where no tie is capped. `entries` holds r, and
+    `capped` is room to list the ties that are.
     """
-    rate, n, size = read(entries, 0, lanes), len(state), len(ties.target)
+    rate, n = read(entries, 0, lanes), len(state)
     # `earlier` is the sum of the terms so far, each times a power of the ratio.
     exposure, term, earlier = scratch[:n], scratch[n : 2 * n], scratch[2 * n :]
-    start = np.arange(size + 1).astype(np.uint32)
-    ends, ones, zeros = (
-        (start, start.copy(), start.copy()),
-        np.ones(size),
-        np.zeros(size),
-    )
     for k in range(first, stop):
         advance(ties, k)
         # No tie crosses 1 inside a step, and its middle is the safest place to look.
-        halfway = ties.fade[0] * math.exp(-decay[k] / 2)
-        capped = _capped_ties(ties, halfway, ends, ones, zeros)
+        _list_capped(ties, ties.fade[0] * math.exp(-decay[k] / 2), capped)
         for i in range(n):
             write(term, i, read(state, i, lanes))
             take(earlier, i, lanes)
         order, going, shrink = 0, True, number(rate, ratio[k])
         while going:
             order, going = order + 1, False
-            length = multiply(rate, number(rate, clock[k] / order))
-            add_exposure(ties, term, exposure, None, lanes)
-            add_exposure(capped, earlier, exposure, None, lanes)
+            length = multiply(rate, number(rate, ties.fade[0] * clock[k] / order))
+            add_exposure(ties, ties.listed, term, exposure, None, lanes)
+            add_exposure(ties, capped, earlier, exposure, None, lanes)
             for i in range(n):
                 so_far = add(read(term, i, lanes), read(earlier, i, lanes))
                 write(earlier, i, multiply(shrink, so_far))
                 write(term, i, multiply(length, take(exposure, i, lanes)))
                 write(state, i, add(read(term, i, lanes), read(state, i, lanes)))
                 going |= _matters(term, state, i, lanes)
-        rescale(state, books, lanes)
+        rescale(state, extremes_of(state, books, lanes), books, lanes)
         weaken(ties, decay[k])

@@ -9,7 +9,17 @@ each. Nothing cancels, so every result keeps its relative accuracy, however smal
 from typing import Any
 
 from tdengine.solver.jit import inlined, kernel
-from tdengine.solver.kernels.numbers import add, multiply, number, read, rescale, write
+from tdengine.solver.kernels.numbers import (
+    add,
+    extremes_of,
+    multiply,
+    no_extremes,
+    number,
+    read,
+    rescale,
+    widened,
+    write,
+)
 from tdengine.solver.kernels.ties import CurrentTies, add_exposure, advance, capped
 
 
@@ -27,16 +37,21 @@ def individual_steps(
     books: Any, lanes: Any,
 ) -> None:  # fmt: skip
     """p <- (1 - mu) p + lam Wᵀ p. The entries are lam and 1 - mu."""
-    stride = 2 * (len(entries) > 2)
+    lam, stay = read(entries, 0, lanes), read(entries, 1, lanes)
     for k in range(first, stop):
         advance(ties, k)
-        add_exposure(ties, state, exposure, None, lanes)
+        add_exposure(ties, ties.listed, state, exposure, None, lanes)
+        fade, extremes = number(lam, ties.fade[0]), no_extremes(books, lanes)
+        rate = multiply(fade, lam)
         for i in range(len(state)):
-            row = stride * i
-            caught = multiply(read(entries, row, lanes), take(exposure, i, lanes))
-            still_ill = multiply(read(entries, row + 1, lanes), read(state, i, lanes))
-            write(state, i, add(still_ill, caught))
-        rescale(state, books, lanes)
+            if len(entries) > 2:
+                rate = multiply(fade, read(entries, 2 * i, lanes))
+                stay = read(entries, 2 * i + 1, lanes)
+            caught = multiply(rate, take(exposure, i, lanes))
+            ill = add(multiply(stay, read(state, i, lanes)), caught)
+            write(state, i, ill)
+            extremes = widened(extremes, ill)
+        rescale(state, extremes, books, lanes)
 
 
 @kernel
@@ -51,16 +66,17 @@ def latent_steps(
     n, stride = len(state) // 2, 4 * (len(entries) > 4)
     for k in range(first, stop):
         advance(ties, k)
-        add_exposure(ties, state, exposure, None, lanes)
+        add_exposure(ties, ties.listed, state, exposure, None, lanes)
         for i in range(n):
             row, exposed = stride * i, read(state, n + i, lanes)
-            caught = multiply(read(entries, row, lanes), take(exposure, i, lanes))
+            rate = multiply(number(exposed, ties.fade[0]), read(entries, row, lanes))
+            caught = multiply(rate, take(exposure, i, lanes))
             still_ill = multiply(read(entries, row + 1, lanes), read(state, i, lanes))
             newly_ill = multiply(read(entries, row + 2, lanes), exposed)
             still_exposed = multiply(read(entries, row + 3, lanes), exposed)
             write(state, i, add(still_ill, newly_ill))
             write(state, n + i, add(still_exposed, caught))
-        rescale(state, books, lanes)
+        rescale(state, extremes_of(state, books, lanes), books, lanes)
 
 
 @kernel
@@ -79,19 +95,20 @@ def pair_steps(
     Tie e, from i to j, has y_ij, y_ji and z in rows 3e, 3e + 1 and 3e + 2. The sum
     is built from the earlier ties and then the later ones, so as not to subtract;
     meanwhile each tie keeps its two terms after the nodes' rows of `exposure`.
-    The entries are lam, 1 - mu, mu and 1 - lam.
+    The entries are lam, 1 - mu, mu and 1 - lam. All ties must be listed.
     """
     lam, stay = read(entries, 0, lanes), read(entries, 1, lanes)
     mu, miss = read(entries, 2, lanes), read(entries, 3, lanes)
     n = len(exposure) - 2 * len(ties.target)
     for k in range(first, stop):
         advance(ties, k)
-        fade = ties.fade[0]
-        for g in range(len(ties.source)):
-            i = ties.source[g]
+        fade, listed = ties.fade[0], ties.listed
+        cap, rate = 1 / fade, multiply(number(lam, fade), lam)
+        for g in range(listed.groups[0]):
+            i = listed.source[g]
             on_i = read(exposure, i, lanes)
-            for e in range(ties.start[g], ties.start[g + 1]):
-                j, w = ties.target[e], multiply(capped(ties, e, fade, lam), lam)
+            for e in range(listed.start[g], listed.start[g + 1]):
+                j, w = ties.target[e], multiply(capped(ties, listed, e, cap, lam), rate)
                 faint = len(ties.exponent) > 0 and ties.exponent[e] != 0
                 slack = 1.0 if faint else max(1 - ties.strength[e] * fade, 0.0)
                 keep = multiply(stay, add(miss, multiply(number(lam, slack), lam)))
@@ -111,17 +128,18 @@ def pair_steps(
                 on_i = add(on_i, to_i)
             write(exposure, i, on_i)
         _add_later_ties(ties, n, state, exposure, lanes)
-        rescale(state, books, lanes)
+        rescale(state, extremes_of(state, books, lanes), books, lanes)
 
 
 @inlined
 def _add_later_ties(ties: Any, n: int, state: Any, exposure: Any, lanes: Any) -> None:
     for i in range(n):
         take(exposure, i, lanes)
-    for g in range(len(ties.source) - 1, -1, -1):
-        i = ties.source[g]
+    start = ties.listed.start
+    for g in range(int(ties.listed.groups[0]) - 1, -1, -1):
+        i = ties.listed.source[g]
         on_i = read(exposure, i, lanes)
-        for e in range(int(ties.start[g + 1]) - 1, int(ties.start[g]) - 1, -1):
+        for e in range(int(start[g + 1]) - 1, int(start[g]) - 1, -1):
             j = ties.target[e]
             on_j = read(exposure, j, lanes)
             write(state, 3 * e, add(read(state, 3 * e, lanes), on_j))

@@ -5,6 +5,7 @@ a pair (m, e) that stands for m * 2**e and cannot overflow or underflow; its arr
 has shape (rows, 2, lanes). numba picks the form from the shape of the array.
 """
 
+import math
 from typing import Any
 
 from numba.extending import overload
@@ -115,7 +116,32 @@ def add(a: Any, b: Any) -> Any:
 
 
 @by_form
-def rescale(state: Any, books: Any, lanes: Any) -> Any:
+def widened(extremes: Any, value: Any) -> Any:
+    """Return the least and the greatest plain number, with `value` among them."""
+    if isinstance(value, Lanes):
+        return lambda extremes, value: (
+            smaller(extremes[0], value),
+            larger(extremes[1], value),
+        )
+    return lambda extremes, value: extremes
+
+
+@inlined
+def no_extremes(books: Any, lanes: Any) -> Any:
+    like = load(books, LARGEST, lanes)
+    return fill(like, math.inf), fill(like, 0.0)
+
+
+@inlined
+def extremes_of(state: Any, books: Any, lanes: Any) -> Any:
+    extremes = no_extremes(books, lanes)
+    for row in range(len(state)):
+        extremes = widened(extremes, read(state, row, lanes))
+    return extremes
+
+
+@by_form
+def rescale(state: Any, extremes: Any, books: Any, lanes: Any) -> Any:
     """After a step, keep plain numbers in range. Wide numbers need no such care.
 
     A power of 2 moves into the row POWER of `books`, which rounds nothing. An entry
@@ -124,11 +150,8 @@ def rescale(state: Any, books: Any, lanes: Any) -> Any:
     such share that any entry has had, so it tells whether that happened.
     """
 
-    def plain(state: Any, books: Any, lanes: Any) -> None:
-        top = bottom = load(state, 0, lanes)
-        for row in range(1, len(state)):
-            value = load(state, row, lanes)
-            top, bottom = larger(top, value), smaller(bottom, value)
+    def plain(state: Any, extremes: Any, books: Any, lanes: Any) -> None:
+        bottom, top = extremes
         before = load(books, LARGEST, lanes)
         floor = before * FLOOR
         store(books, NARROWEST, smaller(load(books, NARROWEST, lanes), bottom / before))
@@ -143,4 +166,4 @@ def rescale(state: Any, books: Any, lanes: Any) -> Any:
             top = top * factor
         store(books, LARGEST, top)
 
-    return plain if state.ndim == 2 else lambda state, books, lanes: None
+    return plain if state.ndim == 2 else lambda state, extremes, books, lanes: None

@@ -15,6 +15,7 @@ from tdengine.solver.kernels.ties import CurrentTies, advance, exposure_by
 SUSCEPTIBLE, INFECTED, EXPOSED, RECOVERED = 0, 1, 2, 3
 # Far below the 2**-32 that a draw resolves, and large enough to avoid slow denormals.
 NEGLIGIBLE = 1e-18
+_PART = (0,) * 8
 
 
 @inlined
@@ -27,7 +28,8 @@ def _scaled(value: Any, multipliers: Any, node: Any) -> Any:
 @inlined
 def _either(total: Any, w: float, force: Any, scales: Any, node: Any) -> Any:
     """Summing risks, not multiplying escapes, keeps small ones accurate."""
-    w = _scaled(w, scales, node)
+    fade, multipliers = scales
+    w = _scaled(w * fade, multipliers, node)
     risk = force * (w if w > NEGLIGIBLE else 0.0)
     return total * (1.0 - risk) + risk
 
@@ -41,16 +43,50 @@ def _rotate(bits: Any, by: int) -> Any:
 
 
 @inlined
-def _draw(generators: Any, lanes: Any) -> Any:
-    """Return a uniform number in (0, 1] in each lane."""
-    a, b = load(generators, 0, lanes), load(generators, 1, lanes)
-    c, d = load(generators, 2, lanes) ^ a, load(generators, 3, lanes)
-    bits, d = _rotate(a + d, 7) + a, d ^ b
-    store(generators, 0, a ^ d)
-    store(generators, 1, b ^ c)
-    store(generators, 2, c ^ (b << 9))
-    store(generators, 3, _rotate(d, 11))
-    return (to_float32(bits) + 0.5) * 2.0**-32
+def _draw(words: Any) -> Any:
+    """Return a uniform number in (0, 1] in each lane, and the next four words."""
+    a, b, c, d = words
+    bits, c, d = _rotate(a + d, 7) + a, c ^ a, d ^ b
+    uniform = (to_float32(bits) + 0.5) * 2.0**-32
+    return uniform, (a ^ d, b ^ c, c ^ (b << 9), _rotate(d, 11))
+
+
+@inlined
+def _move_on(part: int, parts: int, rules: Any, recovery: Any, scratch: Any) -> None:
+    """Draw each node's next state, in one of the `parts` of the lanes.
+
+    A part is as narrow as `_PART`, so that its generators stay in registers.
+    """
+    after_infection, after_recovery, _ = rules
+    state, _, _, risk, rates, generators, counts = scratch
+    row = part, parts + part, 2 * parts + part, 3 * parts + part
+    mu, sigma = load(rates, row[1], _PART), load(rates, row[2], _PART)
+    words = (
+        load(generators, row[0], _PART), load(generators, row[1], _PART),
+        load(generators, row[2], _PART), load(generators, row[3], _PART),
+    )  # fmt: skip
+    infected = exposed = fill(mu, 0.0)
+    two_states = after_infection == INFECTED and after_recovery == SUSCEPTIBLE
+    for i in range(len(state)):
+        place = i * parts + part
+        now, chance = load(state, place, _PART), take(risk, place, _PART)
+        chance = where(now == INFECTED, _scaled(mu, recovery, i), chance)
+        uniform, words = _draw(words)
+        if two_states:  # The other branch gives the same, at twice the cost.
+            now = where(uniform > chance, now, 1.0 - now)
+            infected = infected + now
+        else:
+            chance = where(now == EXPOSED, sigma, where(now == RECOVERED, 0.0, chance))
+            onward = where(now == EXPOSED, INFECTED, fill(now, after_infection))
+            onward = where(now == INFECTED, after_recovery, onward)
+            now = where(uniform > chance, now, onward)
+            infected = where(now == INFECTED, infected + 1.0, infected)
+            exposed = where(now == EXPOSED, 1.0, exposed)
+        store(state, place, now)
+    for word in range(4):
+        store(generators, row[word], words[word])
+    store(counts, row[1], infected)
+    store(counts, row[2], exposed)
 
 
 @inlined
@@ -69,7 +105,7 @@ def epidemic_steps(
 
     The results of step k go into row `offset + k` of their counts and history.
     """
-    after_infection, after_recovery, reflect = rules
+    reflect, parts = rules[2], len(lanes) // len(_PART)
     state, before, force, risk, rates, generators, counts = scratch
     recovery, susceptibility, infectivity = people
     n, keep_history = len(state), all_runs.history.shape[1] > 0
@@ -79,37 +115,20 @@ def epidemic_steps(
         _copy(all_runs.rates[run], rates[:, lane])
         _copy(all_runs.generators[run], generators[:, lane])
         counts[0, lane] = all_runs.counts[run, offset + first - 1]
-    lam, mu, sigma = load(rates, 0, lanes), load(rates, 1, lanes), load(rates, 2, lanes)
-    zero = fill(lam, 0.0)
-    two_states = after_infection == INFECTED and after_recovery == SUSCEPTIBLE
+    lam = load(rates, 0, lanes)
     for k in range(first, stop):
         advance(ties, k)
         for i in range(n):
             now = load(state, i, lanes)
-            store(force, i, where(now == INFECTED, _scaled(lam, infectivity, i), zero))
+            store(force, i, where(now == INFECTED, _scaled(lam, infectivity, i), 0.0))
             if reflect:
                 store(before, i, now)
-        _add_risks(ties, force, risk, susceptibility, lanes)
-        infected = exposed = zero
-        if two_states:  # The other loop gives the same, and takes half as long again.
-            for i in range(n):
-                now, chance = load(state, i, lanes), take(risk, i, lanes)
-                chance = where(now == INFECTED, _scaled(mu, recovery, i), chance)
-                now = where(_draw(generators, lanes) > chance, now, 1.0 - now)
-                store(state, i, now)
-                infected = infected + now
-        else:
-            for i in range(n):
-                now, chance = load(state, i, lanes), take(risk, i, lanes)
-                chance = where(now == SUSCEPTIBLE, chance, zero)
-                chance = where(now == EXPOSED, sigma, chance)
-                chance = where(now == INFECTED, _scaled(mu, recovery, i), chance)
-                onward = where(now == EXPOSED, INFECTED, fill(zero, after_infection))
-                onward = where(now == INFECTED, after_recovery, onward)
-                now = where(_draw(generators, lanes) > chance, now, onward)
-                store(state, i, now)
-                infected = where(now == INFECTED, infected + 1.0, infected)
-                exposed = where(now == EXPOSED, 1.0, exposed)
+        _add_risks(
+            ties, ties.listed, force, risk, (ties.fade[0], susceptibility), lanes
+        )
+        for part in range(parts):
+            _move_on(part, parts, rules, recovery, scratch)
+        infected, exposed = load(counts, 1, lanes), load(counts, 2, lanes)
         ended = infected + exposed == 0.0
         if reflect and any_lane(ended):
             infected = where(ended, load(counts, 0, lanes), infected)
@@ -146,7 +165,7 @@ def survival_steps(
         advance(ties, k)
         for i in range(len(chance)):
             store(force, i, lam * susceptibility[i] * load(chance, i, lanes))
-        _add_risks(ties, force, risk, infectivity, lanes)
+        _add_risks(ties, ties.listed, force, risk, (ties.fade[0], infectivity), lanes)
         for i in range(len(chance)):
             by_others = take(risk, i, lanes)
             by_itself = (1.0 - mu * recovery[i]) * load(chance, i, lanes)

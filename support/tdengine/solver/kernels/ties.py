@@ -25,27 +25,48 @@ _FAINT_LOG = FAINT_BITS * math.log(2)
 _MOST_FADE = 2.0**32
 
 
+class Listing(NamedTuple):
+    """Some of the ties, copied side by side, in `groups[0]` groups.
+
+    The places from `start[g]` to `start[g + 1]` share the source `source[g]`.
+    """
+
+    groups: NDArray[np.uint32]
+    start: NDArray[np.uint32]
+    source: NDArray[np.uint32]
+    target: NDArray[np.uint32]
+    tie: NDArray[np.uint32]
+    strength: Floats
+
+
 class CurrentTies(NamedTuple):
     """A `TieList` in one step.
 
-    The ties from `start[g]` to `start[g + 1]` share the source `source[g]`. Tie e has
-    the strength ``strength[e] * fade[0] * 2**exponent[e]``. All ties decay alike, so
-    a step changes only `fade`. The exponent is 0 down to FAINT, and for plain numbers
-    its array is empty.
+    Tie e has the strength ``strength[e] * fade[0] * 2**exponent[e]``. All ties decay
+    alike, so a step changes only `fade`. The exponent is 0 down to FAINT, and for plain
+    numbers its array is empty. A step visits only the `listed` ties, which include all
+    above the `cutoff`. Each has its `place` there, and the rest share a spare one.
+    Unless ties are `grouped`, each is a group of its own.
     """
 
-    start: NDArray[np.uint32]
+    n_nodes: int
     source: NDArray[np.uint32]
     target: NDArray[np.uint32]
     directed: bool
     decay: float
     step: NDArray[np.int32]
-    tie: NDArray[np.int32]
+    tie: NDArray[np.uint32]
     value: Floats
+    cutoff: float
+    grouped: bool
     strength: Floats
     exponent: Floats
     fade: Floats
+    listed: Listing
+    place: NDArray[np.uint32]
+    due: NDArray[np.bool_]
     next_event: Integers
+    next_review: Integers
 
 
 @inlined
@@ -56,7 +77,7 @@ def _store(ties: Any, e: Any, strength: float, exponent: float, fade: float) -> 
         ties.exponent[e] = exponent
     elif exponent != 0:
         strength = 0.0
-    ties.strength[e] = strength / fade
+    ties.strength[e] = ties.listed.strength[ties.place[e]] = strength / fade
 
 
 @inlined
@@ -85,42 +106,89 @@ def advance(ties: Any, k: int) -> None:
     weaken(ties, ties.decay)
     n, fade = ties.next_event[0], ties.fade[0]
     while n < len(ties.step) and ties.step[n] <= k:
-        age = k - ties.step[n]  # Above 0 for what a slice inherits.
-        factor, shift = _as_wide(ties.decay * age) if age else (1.0, 0.0)
-        _store(ties, np.uint32(ties.tie[n]), ties.value[n] * factor, shift, fade)
-        n += 1
+        step = ties.step[n]
+        # Before k are the events that a slice inherits, or that a late start skips.
+        factor, shift = _as_wide(ties.decay * (k - step)) if step < k else (1.0, 0.0)
+        while n < len(ties.step) and ties.step[n] == step:
+            _store(ties, ties.tie[n], ties.value[n] * factor, shift, fade)
+            n += 1
     ties.next_event[0] = n
+    if k >= ties.next_review[0]:
+        _review(ties, k)
+
+
+@inlined
+def _review(ties: Any, k: int) -> None:
+    """List the ties that may pass the cutoff, from step k until the next review."""
+    listed, size = ties.listed, len(ties.strength)
+    # A review reads every tie, so the cheaper a step is, the more of them it serves.
+    steps = 32 + 8 * size // (listed.start[listed.groups[0]] + ties.n_nodes)
+    ties.next_review[0], n = k + steps, ties.next_event[0]
+    while n < len(ties.step) and ties.step[n] < k + steps:
+        ties.due[ties.tie[n]] = True
+        n += 1
+    # Backwards in time, ties grow.
+    least = ties.cutoff / ties.fade[0] * math.exp(min(ties.decay, 0.0) * steps)
+    count = 0
+    for e in range(size):  # Here and below, a branch would often be mispredicted.
+        listed.tie[count], ties.place[e] = e, size
+        count += ties.due[e] | (ties.strength[e] > least)
+        ties.due[e] = False
+    for place in range(count):
+        ties.place[listed.tie[place]] = place
+    fill_listing(ties, listed, count)
+
+
+@inlined
+def fill_listing(ties: Any, listing: Any, count: int) -> None:
+    """Complete a listing of which only the first `count` entries of `tie` are set."""
+    groups, last = 0, -1
+    for place in range(count):
+        e = listing.tie[place]
+        listing.target[place] = ties.target[e]
+        listing.strength[place] = ties.strength[e]
+        listing.start[groups], listing.source[groups] = place, ties.source[e]
+        groups += (ties.source[e] != last) | (not ties.grouped)
+        last = ties.source[e]
+    listing.start[groups], listing.groups[0] = count, groups
 
 
 @by_form
-def capped(ties: Any, e: Any, fade: Any, like: Any) -> Any:
-    """Return min(strength, 1) of tie e, to multiply numbers of the form of `like`."""
+def capped(ties: Any, listing: Any, place: Any, cap: Any, like: Any) -> Any:
+    """Return a tie's weight in units of the fade, in which 1 is `cap`.
 
-    def wide(ties: Any, e: Any, fade: Any, like: Any) -> Any:
-        strength, exponent = ties.strength[e] * fade, ties.exponent[e]
-        mantissa = min(strength, 1.0) if exponent == 0 else strength
+    It is fit to multiply numbers of the form of `like`.
+    """
+
+    def plain(ties: Any, listing: Any, place: Any, cap: Any, like: Any) -> Any:
+        return min(listing.strength[place], cap)
+
+    def wide(ties: Any, listing: Any, place: Any, cap: Any, like: Any) -> Any:
+        strength, exponent = listing.strength[place], ties.exponent[listing.tie[place]]
+        mantissa = min(strength, cap) if exponent == 0 else strength
         return normalised(fill(like[0], mantissa), fill(like[1], exponent))
 
-    if isinstance(like, Lanes):
-        return lambda ties, e, fade, like: min(ties.strength[e] * fade, 1.0)
-    return wide
+    return plain if isinstance(like, Lanes) else wide
 
 
 def exposure_by(include: Any) -> Any:
-    """Make the loop that passes each node's row of `sent` along its ties.
+    """Make the loop that passes each node's row of `sent` along the ties of a listing.
 
     ``include(total, w, value, scales, node)`` returns a node's `total` after it has
-    received `value` along a tie of weight `w`. It receives in the order of the senders.
+    received `value` along a tie of weight `w` times the fade. Leaving that factor to
+    the caller saves a product a tie. A node receives in the order of the senders.
     """
 
     @inlined
-    def expose(ties: Any, sent: Any, totals: Any, scales: Any, lanes: Any) -> None:
-        fade = ties.fade[0]
-        for g in range(len(ties.source)):
-            i = ties.source[g]
+    def expose(
+        ties: Any, listing: Any, sent: Any, totals: Any, scales: Any, lanes: Any
+    ) -> None:
+        cap = 1 / ties.fade[0]
+        for g in range(listing.groups[0]):
+            i = listing.source[g]
             own, total = read(sent, i, lanes), read(totals, i, lanes)
-            for e in range(ties.start[g], ties.start[g + 1]):
-                j, w = ties.target[e], capped(ties, e, fade, own)
+            for place in range(listing.start[g], listing.start[g + 1]):
+                j, w = listing.target[place], capped(ties, listing, place, cap, own)
                 if not ties.directed:
                     total = include(total, w, read(sent, j, lanes), scales, i)
                 write(totals, j, include(read(totals, j, lanes), w, own, scales, j))
@@ -134,4 +202,4 @@ def _sum(total: Any, w: Any, value: Any, scales: None, node: Any) -> Any:
     return add(total, multiply(w, value))
 
 
-add_exposure = exposure_by(_sum)  # totals += Wᵀ sent
+add_exposure = exposure_by(_sum)  # totals += Wᵀ sent / fade
