@@ -18,7 +18,7 @@ from tdengine.solver.tie_list import TieList
 
 LANES, FEW_LANES = 16, 4
 LN2 = math.log(2)
-MARGIN = 1e-3  # A cutoff leaves this much room, so that a pass is seldom repeated.
+MARGIN = 1e-5  # A cutoff leaves this much room, so that a pass is seldom repeated.
 Flags = NDArray[np.bool_]
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
-from numba.extending import models, overload, register_model
+from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
 # Untyped, since an intrinsic is called without its first argument.
@@ -138,27 +138,27 @@ def _define(operation: Any, on_floats: str, on_integers: str) -> None:
     """Teach numba a binary operator, by an LLVM instruction or a comparison."""
     compares = not on_integers.rstrip("_").isalpha()
 
-    @intrinsic
-    def apply(typing: Any, left: Any, right: Any) -> Any:
-        lanes = left if isinstance(left, Lanes) else right
+    def lanes_among(*kinds: Any) -> Any:
+        return next((kind for kind in kinds if isinstance(kind, Lanes)), None)
+
+    def result(left: Any, right: Any) -> Any:
+        lanes = lanes_among(left, right)
+        return Lanes(types.boolean, lanes.count) if lanes and compares else lanes
+
+    def emit(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+        lanes = lanes_among(*sig.args)
         floats = isinstance(lanes.dtype, types.Float)
+        a = _as_lanes(context, builder, args[0], sig.args[0], lanes)
+        b = _as_lanes(context, builder, args[1], sig.args[1], lanes)
+        if compares:
+            compare = builder.fcmp_ordered if floats else builder.icmp_unsigned
+            return compare(on_floats, a, b)
+        return getattr(builder, on_floats if floats else on_integers)(a, b)
 
-        def emit(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-            a = _as_lanes(context, builder, args[0], left, lanes)
-            b = _as_lanes(context, builder, args[1], right, lanes)
-            if compares:
-                compare = builder.fcmp_ordered if floats else builder.icmp_unsigned
-                return compare(on_floats, a, b)
-            return getattr(builder, on_floats if floats else on_integers)(a, b)
-
-        result = Lanes(types.boolean, lanes.count) if compares else lanes
-        return result(left, right), emit
-
-    @overload(operation, strict=False)
-    def choose(left: Any, right: Any) -> Any:
-        if isinstance(left, Lanes) or isinstance(right, Lanes):
-            return lambda left, right: apply(left, right)
-        return None
+    # An overload would compile a function for each pair of types, which takes seconds.
+    type_callable(operation)(lambda context: result)
+    for kinds in (Lanes, Lanes), (Lanes, types.Number), (types.Number, Lanes):
+        lower_builtin(operation, *kinds)(emit)
 
 
 for _row in [

@@ -189,9 +189,9 @@ def exposure_by(include: Any) -> Any:
             own, total = read(sent, i, lanes), read(totals, i, lanes)
             for place in range(listing.start[g], listing.start[g + 1]):
                 j, w = listing.target[place], capped(ties, listing, place, cap, own)
+                write(totals, j, include(read(totals, j, lanes), w, own, scales, j))
                 if not ties.directed:
                     total = include(total, w, read(sent, j, lanes), scales, i)
-                write(totals, j, include(read(totals, j, lanes), w, own, scales, j))
             write(totals, i, total)
 
     return expose
