@@ -47,9 +47,8 @@ def near_eigenvectors(
         next_look = k + 1 + k // 4
         values = np.linalg.eigvals(projected[:, :k, :k])
         leading = values[np.arange(count), abs(values - 1).argmin(axis=1)].real
-        above = abs(leading) * (1 + shift) + FINEST_SHIFT
-        shifted = above[:, None, None] * np.eye(k) - projected[:, :k, :k]
-        weights = length * np.linalg.solve(shifted, np.eye(k, 1)[None])[:, :, 0]
+        above, weights = _solve_above(projected[:, :k, :k], abs(leading), shift)
+        weights *= length
         missed = (weights[:, -1:] * norm) * basis[:, k]
         solved = abs(missed).max(axis=1) < 0.5
         if solved.all():
@@ -59,3 +58,15 @@ def near_eigenvectors(
     return np.maximum(abs(y), 1), np.where(
         solved, residual / abs(y).max(axis=1), np.inf
     )
+
+
+def _solve_above(
+    projected: Floats, leading: Floats, shift: Floats
+) -> tuple[Floats, Any]:
+    """Return a number just above `leading`, and the solution of the small system."""
+    above, k = leading * (1 + shift) + FINEST_SHIFT, projected.shape[1]
+    shifted = above[:, None, None] * np.eye(k) - projected
+    try:
+        return above, np.linalg.solve(shifted, np.eye(k, 1)[None])[:, :, 0]
+    except np.linalg.LinAlgError:  # Beside a double eigenvalue, a pivot can round to 0.
+        return _solve_above(projected, above, 2 * shift)
