@@ -43,11 +43,12 @@ def linearise(
 
 def slowest_exit(traits: Floats, mu: Floats, sigma: Floats | None = None) -> Floats:
     """Return the share by which an outbreak shrinks in a step without any ties."""
+    recovery = mu * (traits[0].min() if traits.size else 1)
     if sigma is None:
-        return mu * traits[0].min()
+        return recovery
     if (sigma == 0).any():
         raise ValueError("sigma must be above 0, or nobody becomes infectious, got 0")
-    return np.minimum(mu * traits[0].min(), sigma)
+    return np.minimum(recovery, sigma)
 
 
 def _entries(recovery: Floats, transmission: Floats, parameters: Floats) -> Floats:

@@ -55,7 +55,7 @@ def system_matrix(
         before, product = product, factor @ product
         # Tiny entries beside a healthy diagonal are mere faint paths, and harmless.
         lasting = product.diagonal()[factor.diagonal() > 0]
-        gauge = lasting.min() if len(lasting) else product.max()
+        gauge = lasting.min() if len(lasting) else product.max(initial=0)
         vanished = gauge < 1e-290 and ((factor > 0) @ (before > 0)).any()
         if vanished or not np.isfinite(product).all():
             raise ValueError(

@@ -74,7 +74,7 @@ def multipliers(people: People | None, nodes: labels.Nodes, mu: ArrayLike) -> Fl
                 f"{field.name} must hold a number for each of the {len(nodes):,} "
                 f"nodes, got {len(values):,}"
             )
-    if (fastest := np.max(mu, initial=0) * table[0].max()) > 1:
+    if (fastest := np.max(mu, initial=0) * table[0].max(initial=0)) > 1:
         raise ValueError(
             f"mu times recovery is a probability, but it is {fastest:g} for "
             f"{nodes[table[0].argmax()]!r}; use a shorter step, and so a smaller mu"

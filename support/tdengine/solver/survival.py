@@ -45,7 +45,7 @@ def _chances(
     chance, change = np.ones((ties.n_nodes, rates.shape[1])), np.zeros(1)
     for _ in range(passes):
         before, chance = chance, period_earlier(rates, chance)
-        last, change = change, (before - chance).max(axis=0)
+        last, change = change, (before - chance).max(axis=0, initial=0)
         # If the changes go on shrinking at this rate, their sum is below the tolerance.
         settled = (change <= 0) | (change * last <= TOLERANCE * (last - change)) & (
             change < 1e-9

@@ -45,6 +45,16 @@ def test_no_ties(lam, mu):
     assert value(np.zeros((3, 4, 4)), lam, mu) == 1 - mu
 
 
+def test_nobody_at_all():
+    network = td.TieDecayNetwork(td.Contacts([], [], []), alpha=0.1, start=0)
+    snapshots = network.discretize(1, end=3)
+    assert td.critical_value(snapshots, 0.3, 0.1) == 0.9
+    assert td.epidemic_threshold(snapshots, 0.1, people=td.People()) == np.inf
+    assert td.outbreak_probability(snapshots, 0.3, 0.1, periods=2).shape == (0,)
+    assert td.simulate(snapshots, 0.3, 0.1, infected=0).final_size.tolist() == [0]
+    assert td.system_matrix(snapshots, 0.3, 0.1).shape == (0, 0)
+
+
 @given(
     records(), chances, chances, st.randoms(), st.sampled_from(["individual", "pair"])
 )
