@@ -30,7 +30,7 @@ class LinearSystem:
     `steps` is the kernel, which needs `scratch_rows` of scratch space. S never mixes
     rows of the state that differ in `group`. `entries` turns parameters, with a column
     for each disease, into the kernel's entries. If `ties_hold_no_state`, the first
-    entry is lam, and a tie that carries next to nothing can be left out.
+    entry is lam and no other depends on it, and a faint tie can be left out.
     """
 
     ties: TieList
@@ -75,6 +75,10 @@ class Period:
         self.system, self.wide = system, False
         self.neglect, self.neglected, self._share = 1e-3, 0.0, 1 / passes
         self._safe = math.nan  # The cutoff that would have added 1 to the last pass.
+        ties = system.ties
+        age = ties.n_steps - int(ties.step[:1].min(initial=0))
+        faded = ties.value.min(initial=1) * math.exp(-max(ties.decay, 0) * age)
+        self._weakest = max(faded, FAINT)  # A lower cutoff leaves nothing out.
 
     def __call__(
         self,
@@ -127,7 +131,8 @@ class Period:
             if first_step:
                 return image, narrowest
             self._safe = max(narrowest.min() / most_sent, FAINT)
-            if (neglected := cutoff / self._safe * (cutoff > FAINT)) <= self.neglect:
+            neglected = cutoff / self._safe * (cutoff > self._weakest)
+            if neglected <= self.neglect:
                 self.neglected = max(self.neglected, neglected)
                 return image, narrowest
 

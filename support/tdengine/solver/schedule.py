@@ -38,8 +38,8 @@ def begin(ties: TieList, cutoff: float, wide: bool = False) -> CurrentTies:
 
 def empty_listing(size: int) -> Listing:
     """Return room to list up to `size` ties."""
-    groups, start, source, target, tie = np.zeros((5, size + 1), np.uint32)
-    return Listing(groups, start, source, target, tie, np.zeros(size + 1))
+    count, source, target, tie = np.zeros((4, size + 1), np.uint32)
+    return Listing(count, source, target, tie, np.zeros(size + 1))
 
 
 def stretches(
@@ -49,7 +49,7 @@ def stretches(
 
     `share` is the part of the job that all steps of the record amount to.
     """
-    length = int(min(max(1, WORK_PER_CALL // (len(ties.source) + ties.n_nodes)), most))
+    length = int(min(1 + WORK_PER_CALL // (1 + len(ties.source) + ties.n_nodes), most))
     for first in range(start, ties.n_steps, length):
         steps = range(first, min(first + length, ties.n_steps))
         yield steps

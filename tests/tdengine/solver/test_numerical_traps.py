@@ -14,8 +14,8 @@ from pytest import approx
 from scipy import sparse
 
 import tdlib as td
+from tdengine.solver import krylov, period, schedule
 from tdengine.solver import radius as search
-from tdengine.solver import schedule
 from tdengine.solver.kernels.ties import advance
 
 wrap = td.Snapshots.from_matrices
@@ -202,13 +202,33 @@ def test_a_step_visits_every_tie_above_the_cutoff_and_few_others(turned):
     for k, strengths in enumerate(ties.strengths_by_step()):
         step(current, k)
         listed = current.listed
-        count = listed.start[listed.groups[0]]
+        count = listed.size[0]
         found = np.zeros_like(strengths)
         found[listed.tie[:count]] = listed.strength[:count] * current.fade
         strong = strengths > 1e-6
         assert found[strong] == approx(strengths[strong], rel=1e-12)
         visited += int(count)
     assert visited < 0.5 * len(strengths) * ties.n_steps
+
+
+def test_a_pass_that_left_no_tie_out_is_not_repeated(monkeypatch):
+    # The pair falls so far behind the clique that the first cutoff looks unsafe.
+    matrix = clique(12, [0, 1]) + clique(12, range(2, 12))
+    network = td.TieDecayNetwork(
+        td.Contacts(*np.triu(matrix).nonzero(), [0] * 46), alpha=1e-9
+    )
+    cutoffs = []
+    monkeypatch.setattr(
+        period, "begin", lambda *args: cutoffs.append(args[1]) or schedule.begin(*args)
+    )
+    found = td.critical_value(network.discretize(1, end=120), 1, 0.01)
+    assert found == approx(9.99, rel=1e-6) and len(cutoffs) == 1
+
+
+def test_arnoldi_gets_past_a_double_eigenvalue():
+    jordan_block = np.array([[[2.0, 1], [-1, 0]]])
+    above, (vector,) = krylov._solve_above(jordan_block, np.ones(1), np.array([1e-13]))
+    assert 1 < above[0] < 1 + 1e-6 and vector / vector[0] == approx([1, -1])
 
 
 def test_a_large_network_gives_the_same_runs_in_tiles(monkeypatch):

@@ -52,7 +52,7 @@ def _matters(term: Any, total: Any, row: Any, lanes: Any) -> Any:
 def _list_capped(ties: Any, fade: float, capped: Any) -> None:
     """List the ties that are above 1 at `fade`."""
     count, listed = 0, ties.listed
-    for place in range(listed.start[listed.groups[0]]):
+    for place in range(listed.size[0]):
         e = capped.tie[count] = listed.tie[place]
         faint = len(ties.exponent) > 0 and ties.exponent[e] != 0
         count += listed.strength[place] * fade > 1 and not faint

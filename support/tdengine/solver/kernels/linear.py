@@ -104,29 +104,25 @@ def pair_steps(
         advance(ties, k)
         fade, listed = ties.fade[0], ties.listed
         cap, rate = 1 / fade, multiply(number(lam, fade), lam)
-        for g in range(listed.groups[0]):
-            i = listed.source[g]
-            on_i = read(exposure, i, lanes)
-            for e in range(listed.start[g], listed.start[g + 1]):
-                j, w = ties.target[e], multiply(capped(ties, listed, e, cap, lam), rate)
-                faint = len(ties.exponent) > 0 and ties.exponent[e] != 0
-                slack = 1.0 if faint else max(1 - ties.strength[e] * fade, 0.0)
-                keep = multiply(stay, add(miss, multiply(number(lam, slack), lam)))
-                only_j = read(state, 3 * e, lanes)
-                only_i = read(state, 3 * e + 1, lanes)
-                both = multiply(stay, read(state, 3 * e + 2, lanes))
-                to_i, to_j = multiply(w, only_j), multiply(w, only_i)
-                on_j = read(exposure, j, lanes)
-                only_j = add(multiply(keep, only_j), multiply(mu, add(both, to_j)))
-                only_i = add(multiply(keep, only_i), multiply(mu, add(both, to_i)))
-                write(state, 3 * e, add(only_j, on_j))
-                write(state, 3 * e + 1, add(only_i, on_i))
-                write(state, 3 * e + 2, multiply(stay, add(both, add(to_i, to_j))))
-                write(exposure, n + 2 * e, to_i)
-                write(exposure, n + 2 * e + 1, to_j)
-                write(exposure, j, add(on_j, to_j))
-                on_i = add(on_i, to_i)
-            write(exposure, i, on_i)
+        for e in range(len(ties.target)):
+            i, j = ties.source[e], ties.target[e]
+            w = multiply(capped(ties, listed, e, cap, lam), rate)
+            faint = len(ties.exponent) > 0 and ties.exponent[e] != 0
+            slack = 1.0 if faint else max(1 - ties.strength[e] * fade, 0.0)
+            keep = multiply(stay, add(miss, multiply(number(lam, slack), lam)))
+            only_j, only_i = read(state, 3 * e, lanes), read(state, 3 * e + 1, lanes)
+            both = multiply(stay, read(state, 3 * e + 2, lanes))
+            to_i, to_j = multiply(w, only_j), multiply(w, only_i)
+            on_i, on_j = read(exposure, i, lanes), read(exposure, j, lanes)
+            only_j = add(multiply(keep, only_j), multiply(mu, add(both, to_j)))
+            only_i = add(multiply(keep, only_i), multiply(mu, add(both, to_i)))
+            write(state, 3 * e, add(only_j, on_j))
+            write(state, 3 * e + 1, add(only_i, on_i))
+            write(state, 3 * e + 2, multiply(stay, add(both, add(to_i, to_j))))
+            write(exposure, n + 2 * e, to_i)
+            write(exposure, n + 2 * e + 1, to_j)
+            write(exposure, i, add(on_i, to_i))
+            write(exposure, j, add(on_j, to_j))
         _add_later_ties(ties, n, state, exposure, lanes)
         rescale(state, extremes_of(state, books, lanes), books, lanes)
 
@@ -135,17 +131,12 @@ def pair_steps(
 def _add_later_ties(ties: Any, n: int, state: Any, exposure: Any, lanes: Any) -> None:
     for i in range(n):
         take(exposure, i, lanes)
-    start = ties.listed.start
-    for g in range(int(ties.listed.groups[0]) - 1, -1, -1):
-        i = ties.listed.source[g]
-        on_i = read(exposure, i, lanes)
-        for e in range(int(start[g + 1]) - 1, int(start[g]) - 1, -1):
-            j = ties.target[e]
-            on_j = read(exposure, j, lanes)
-            write(state, 3 * e, add(read(state, 3 * e, lanes), on_j))
-            write(state, 3 * e + 1, add(read(state, 3 * e + 1, lanes), on_i))
-            write(exposure, j, add(on_j, read(exposure, n + 2 * e + 1, lanes)))
-            on_i = add(on_i, read(exposure, n + 2 * e, lanes))
-        write(exposure, i, on_i)
+    for e in range(len(ties.target) - 1, -1, -1):
+        i, j = ties.source[e], ties.target[e]
+        on_i, on_j = read(exposure, i, lanes), read(exposure, j, lanes)
+        write(state, 3 * e, add(read(state, 3 * e, lanes), on_j))
+        write(state, 3 * e + 1, add(read(state, 3 * e + 1, lanes), on_i))
+        write(exposure, i, add(on_i, read(exposure, n + 2 * e, lanes)))
+        write(exposure, j, add(on_j, read(exposure, n + 2 * e + 1, lanes)))
     for i in range(n):
         take(exposure, i, lanes)

@@ -26,13 +26,9 @@ _MOST_FADE = 2.0**32
 
 
 class Listing(NamedTuple):
-    """Some of the ties, copied side by side, in `groups[0]` groups.
+    """Some of the ties, copied side by side into the first `size[0]` places."""
 
-    The places from `start[g]` to `start[g + 1]` share the source `source[g]`.
-    """
-
-    groups: NDArray[np.uint32]
-    start: NDArray[np.uint32]
+    size: NDArray[np.uint32]
     source: NDArray[np.uint32]
     target: NDArray[np.uint32]
     tie: NDArray[np.uint32]
@@ -46,7 +42,7 @@ class CurrentTies(NamedTuple):
     alike, so a step changes only `fade`. The exponent is 0 down to FAINT, and for plain
     numbers its array is empty. A step visits only the `listed` ties, which include all
     above the `cutoff`. Each has its `place` there, and the rest share a spare one.
-    Unless ties are `grouped`, each is a group of its own.
+    If they are `grouped`, a node's sum stays in a register while its own ties pass.
     """
 
     n_nodes: int
@@ -122,7 +118,7 @@ def _review(ties: Any, k: int) -> None:
     """List the ties that may pass the cutoff, from step k until the next review."""
     listed, size = ties.listed, len(ties.strength)
     # A review reads every tie, so the cheaper a step is, the more of them it serves.
-    steps = 32 + 8 * size // (listed.start[listed.groups[0]] + ties.n_nodes)
+    steps = 32 + 8 * size // (listed.size[0] + ties.n_nodes)
     ties.next_review[0], n = k + steps, ties.next_event[0]
     while n < len(ties.step) and ties.step[n] < k + steps:
         ties.due[ties.tie[n]] = True
@@ -142,15 +138,11 @@ def _review(ties: Any, k: int) -> None:
 @inlined
 def fill_listing(ties: Any, listing: Any, count: int) -> None:
     """Complete a listing of which only the first `count` entries of `tie` are set."""
-    groups, last = 0, -1
     for place in range(count):
         e = listing.tie[place]
-        listing.target[place] = ties.target[e]
+        listing.source[place], listing.target[place] = ties.source[e], ties.target[e]
         listing.strength[place] = ties.strength[e]
-        listing.start[groups], listing.source[groups] = place, ties.source[e]
-        groups += (ties.source[e] != last) | (not ties.grouped)
-        last = ties.source[e]
-    listing.start[groups], listing.groups[0] = count, groups
+    listing.size[0] = count
 
 
 @by_form
@@ -183,16 +175,20 @@ def exposure_by(include: Any) -> Any:
     def expose(
         ties: Any, listing: Any, sent: Any, totals: Any, scales: Any, lanes: Any
     ) -> None:
-        cap = 1 / ties.fade[0]
-        for g in range(listing.groups[0]):
-            i = listing.source[g]
-            own, total = read(sent, i, lanes), read(totals, i, lanes)
-            for place in range(listing.start[g], listing.start[g + 1]):
-                j, w = listing.target[place], capped(ties, listing, place, cap, own)
-                write(totals, j, include(read(totals, j, lanes), w, own, scales, j))
-                if not ties.directed:
-                    total = include(total, w, read(sent, j, lanes), scales, i)
-            write(totals, i, total)
+        if listing.size[0] == 0:
+            return
+        cap, i = 1 / ties.fade[0], listing.source[0]
+        own, total = read(sent, i, lanes), read(totals, i, lanes)
+        for place in range(listing.size[0]):
+            if (listing.source[place] != i) | (not ties.grouped):
+                write(totals, i, total)
+                i = listing.source[place]
+                own, total = read(sent, i, lanes), read(totals, i, lanes)
+            j, w = listing.target[place], capped(ties, listing, place, cap, own)
+            write(totals, j, include(read(totals, j, lanes), w, own, scales, j))
+            if not ties.directed:
+                total = include(total, w, read(sent, j, lanes), scales, i)
+        write(totals, i, total)
 
     return expose
 
