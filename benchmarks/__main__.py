@@ -9,12 +9,14 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
 import tdlib as td
 from benchmarks import against, baselines, large
 from tdengine.solver.jobs import thread_count
+from tdengine.solver.kernels import linear
 
 GRID = np.linspace(0.05, 1, 20)
 RUNS, STEPS = 10, 1000
@@ -39,7 +41,7 @@ def require(agree: Any, what: str) -> None:
 def report(work: str, ours: float, baseline: float, target: int, check: str) -> None:
     ratio = baseline / ours
     print(
-        f"{work}: {ours:.3f} s against {baseline:.2f} s, {ratio:,.0f} times as fast "
+        f"{work}: {ours:.3g} s against {baseline:.3g} s, {ratio:,.0f} times as fast "
         f"({verdict(ratio >= target)} {target}); {check}",
         flush=True,
     )
@@ -94,6 +96,25 @@ def one_threshold(name: str, snapshots: td.Snapshots, mu: float) -> None:
     error = abs(theirs / ours - 1)
     require(error < 1e-5, f"the threshold of {name}")
     report(f"One threshold, {name}", fast, slow, 25, f"relative difference {error:.0e}")
+    passes, share = profile(snapshots, mu)
+    print(f"  {passes:.1f} passes over the record take {share:.0%} of that time")
+
+
+def profile(snapshots: td.Snapshots, mu: float) -> tuple[float, float]:
+    """Return the passes that a threshold takes, and their share of its time."""
+    kernel, calls = linear.individual_steps, []
+
+    def watched(ties: Any, first: int, stop: int, *arrays: Any) -> None:
+        begun = time.perf_counter()
+        kernel(ties, first, stop, *arrays)
+        calls.append((stop - first, time.perf_counter() - begun))
+
+    with patch.object(linear, "individual_steps", watched):
+        _, total = timed(
+            lambda: [td.epidemic_threshold(snapshots, mu) for _ in range(REPEATS)]
+        )
+    steps, seconds = np.sum(calls, axis=0)
+    return steps / len(snapshots) / REPEATS, seconds / total
 
 
 def real_thresholds() -> None:
@@ -110,7 +131,7 @@ def real_thresholds() -> None:
 
 
 def every_period(snapshots: td.Snapshots) -> None:
-    values, seconds = timed(lambda: td.critical_value_by_period(snapshots, 0.3, 0.7))
+    values, seconds = timed(lambda: td.critical_value_by_period(snapshots, 0.3, 0.7), 3)
     capped = np.minimum(snapshots.to_dense(), 1)
     for length in (1, 10, 100, STEPS):
         expected = baselines.dense_critical_value(capped[:length], 0.3, 0.7)
