@@ -29,7 +29,8 @@ def compare(other: Path, files: Path | None, largest: bool) -> None:
     """Print each ratio, and fail if the two checkouts disagree on a result."""
     if not (other / "tdlib").is_dir():
         raise SystemExit(f"{other} is no checkout of this project: it has no tdlib")
-    _side_by_side(other, "The paper's first figure", "first_figure")
+    for _ in range(5):  # A machine's speed can drift by more than these two differ.
+        _side_by_side(other, "The paper's first figure", "first_figure")
     if files is not None:
         times = []
         for name, settings in RECORDS.items():
