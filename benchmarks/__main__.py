@@ -41,7 +41,7 @@ def require(agree: Any, what: str) -> None:
 def report(work: str, ours: float, baseline: float, target: int, check: str) -> None:
     ratio = baseline / ours
     print(
-        f"{work}: {ours:.3g} s against {baseline:.3g} s, {ratio:,.0f} times as fast "
+        f"{work}: {ours:.3g} s against {baseline:.3g} s, {ratio:,.1f} times as fast "
         f"({verdict(ratio >= target)} {target}); {check}",
         flush=True,
     )

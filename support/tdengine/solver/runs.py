@@ -26,7 +26,7 @@ from tdengine.solver.kernels.ties import CurrentTies, Listing
 from tdengine.solver.schedule import begin, in_tiles, stretches
 from tdengine.solver.tie_list import TieList
 
-LANES, FEW_LANES = 64, 8
+LANES, FEW_LANES = 32, 8  # With more, a tie's vectors overflow the registers of AVX2.
 MOST_RUNS_IN_A_JOB = 2048
 FIRST_STRETCH = 8  # Most runs that end do so early, so the first stretches are short.
 
