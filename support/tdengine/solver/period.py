@@ -120,6 +120,7 @@ class Period:
         entries, ties = self.system.entries(parameters), self.system.ties
         run = partial(self._pass, log_v, entries, from_below, first_step, path)
         if self.wide or not self.system.ties_hold_no_state:
+            # Even a tie of strength 0 has a state to carry, and only -1 lists it.
             return run(0 if self.system.ties_hold_no_state else -1)
         most_sent = max(entries[:, 0].max(), FAINT) * ties.n_nodes * ties.n_steps
         if math.isnan(self._safe):

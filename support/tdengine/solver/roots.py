@@ -72,10 +72,13 @@ class RootSearch:
         best = min(values, key=lambda value: max(value.upper, -value.lower))
         self.slow |= best.gap > QUICKLY * self.gap
         self.rounds, self.gap = self.rounds + 1, best.gap
+        inside = min(max(centre, self.low), self.high)
         if self.low >= self.high * (1 - NARROW):
-            self.root = min(max(centre, self.low), self.high)
+            self.root = inside
         elif max(best.upper, -best.lower) <= 2 * self.tolerance:
-            self.root = best.x
+            # Where the function is flat, so small a value can still lie well off.
+            sharper = error < abs(inside / best.x - 1) / 10
+            self.root = min(inside, self.limit) if sharper else best.x
         elif self.low >= self.limit:
             self.root = math.inf
         elif self.rounds == MOST_ROUNDS:
@@ -85,7 +88,6 @@ class RootSearch:
         elif self.rounds > ROUNDS_BEFORE_DIVIDING and self.rounds % 2:
             self._divide()  # Which bounds the work, whatever the function.
         else:
-            inside = min(max(centre, self.low), self.high)
             error += abs(centre / inside - 1)
             self._surround(inside, min(max(error, NARROW / 10), 0.5))
 

@@ -40,6 +40,14 @@ def test_each_root_is_found_or_is_beyond_one(shape, root):
     assert search.root == pytest.approx(root if root <= 1 else np.inf, rel=1e-9, abs=0)
 
 
+def test_a_flat_function_is_not_left_at_its_first_small_value():
+    search, root = RootSearch(1, 1e-4, 5e-14, convex=False), 0.1
+    xs = root + np.array([-3e-7, -1e-7, 3e-9, 3e-7])
+    ys = 3e-5 * (xs - root)
+    search.learn([Value(x, y, 0, y, y) for x, y in zip(xs, ys, strict=True)])
+    assert search.root == pytest.approx(root, abs=1e-11)
+
+
 @given(
     root=st.floats(1e-6, 0.99),
     corner=st.floats(-1e-4, 1e-4) | st.floats(-1, 1),
